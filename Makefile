@@ -10,7 +10,7 @@ validate: ngspice
 	$(BIN)/polebench validate designs --engine ngspice --out $(OUT)
 
 test: ngspice
-	NGSPICE_LIBRARY_PATH="$$($(BIN)/python -m polebench.sim.ngspice_library)" $(BIN)/tox
+	NGSPICE_LIBRARY_PATH="$$($(BIN)/python -m polebench.sim.engines.ngspice_library)" $(BIN)/tox
 
 benchmark: ngspice
 	$(BIN)/python benchmarks/run.py
@@ -22,7 +22,7 @@ $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "polebench needs Python 3.11 or later: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	@$(BIN)/python -m compileall -q api cli netlists reports sim synth
+	@$(BIN)/python -m compileall -q api base cli netlists reports sim spec synth
 	@touch $@
 
 clean:

@@ -9,18 +9,17 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ._commands import check, figures, synthesise, to_json, tolerance, tune
+    from ._designs import design, load_design
     from ._examples import examples, new
     from ._validate import Run, validate
-    from .netlists.errors import InputError, NoCircuitError, PolebenchError, SimulatorError
-    from .sim.checks import Check
-    from .sim.inspection import CheckResult
-    from .sim.tolerance import ToleranceResult
-    from .sim.tuning import TuneResult
+    from .base.errors import InputError, NoCircuitError, PolebenchError, SimulatorError
+    from .sim.inspection.result import CheckResult
+    from .sim.tolerance.monte_carlo import ToleranceResult
+    from .sim.tuning.tune import TuneResult
     from .sim.validation import DesignResult
-    from .synth.design import Design
-    from .synth.design_file import design, load_design
-    from .synth.synthesis import Synthesis
-    from .synth.transforms import (
+    from .sim.verdicts.checks import Check
+    from .spec.design import Design
+    from .synth.approximation.transforms import (
         exact_bandpass,
         geffe_sections,
         geffe_zeros,
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
         narrowband_bandpass,
         polar_bandpass,
     )
+    from .synth.synthesis import Synthesis
 
 __version__ = "0.1.0"
 __all__ = [
@@ -65,16 +65,18 @@ _HOMES = {
     "._commands": "check figures synthesise to_json tolerance tune",
     "._examples": "examples new",
     "._validate": "Run validate",
-    ".netlists.errors": "InputError NoCircuitError PolebenchError SimulatorError",
-    ".sim.checks": "Check",
-    ".sim.inspection": "CheckResult",
-    ".sim.tolerance": "ToleranceResult",
-    ".sim.tuning": "TuneResult",
+    ".base.errors": "InputError NoCircuitError PolebenchError SimulatorError",
+    ".sim.verdicts.checks": "Check",
+    ".sim.inspection.result": "CheckResult",
+    ".sim.tolerance.monte_carlo": "ToleranceResult",
+    ".sim.tuning.tune": "TuneResult",
     ".sim.validation": "DesignResult",
-    ".synth.design": "Design",
-    ".synth.design_file": "design load_design",
+    ".spec.design": "Design",
+    "._designs": "design load_design",
     ".synth.synthesis": "Synthesis",
-    ".synth.transforms": "exact_bandpass geffe_sections geffe_zeros midband narrowband_bandpass polar_bandpass",
+    ".synth.approximation.transforms": (
+        "exact_bandpass geffe_sections geffe_zeros midband narrowband_bandpass polar_bandpass"
+    ),
 }
 
 

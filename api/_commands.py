@@ -4,28 +4,28 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ._designs import load_design
 from ._validate import Given, Run
-from .netlists.errors import InputError
-from .netlists.limits import MAX_DESIGN_BYTES
-from .netlists.text import read_text
-from .reports import documents
+from .base.errors import InputError
+from .base.limits import MAX_DESIGN_BYTES
+from .base.text import read_text
 from .reports.bench import bom_csv
-from .reports.exports import TUNED_MARK, design_toml
-from .reports.files import remove_files, write_files
-from .reports.folders import clear_check, netlist_files, write_check
-from .sim.bode import read_bode
-from .sim.engines import choose_engine
-from .sim.inspection import CheckResult, read_any
-from .sim.measurement_check import check_measurement
-from .sim.netlist_check import check_netlist
-from .sim.pool import job_count
-from .sim.tolerance import ToleranceResult, run_tolerance
-from .sim.touchstone import read_touchstone
-from .sim.tuning import TuneResult, run_tuning
+from .reports.files import documents
+from .reports.files.exports import TUNED_MARK, design_toml
+from .reports.files.folders import clear_check, netlist_files, write_check
+from .reports.files.writing import remove_files, write_files
+from .sim.engines.pool import job_count
+from .sim.engines.simulators import choose_engine
+from .sim.inspection.measurement_check import check_measurement
+from .sim.inspection.netlist_check import check_netlist
+from .sim.inspection.result import CheckResult, read_any
+from .sim.measurements.bode import read_bode
+from .sim.measurements.touchstone import read_touchstone
+from .sim.tolerance.monte_carlo import ToleranceResult, run_tolerance
+from .sim.tuning.tune import TuneResult, run_tuning
 from .sim.validation import DesignResult
+from .spec.design import Design
 from .synth import synthesis
-from .synth.design import Design
-from .synth.design_file import load_design
 from .synth.synthesis import Synthesis
 
 if TYPE_CHECKING:
@@ -125,7 +125,7 @@ def tune(
 
 def figures(result: Synthesis | DesignResult | CheckResult) -> "dict[str, Figure]":
     """A result's figures as Matplotlib objects, under the names that their PNGs have."""
-    from .reports.figures import check_figures, design_figures, synthesis_figures
+    from .reports.plotting.figures import check_figures, design_figures, synthesis_figures
 
     if isinstance(result, Synthesis):
         return synthesis_figures(result)

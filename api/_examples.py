@@ -4,9 +4,9 @@ import tomllib
 from importlib.resources import files
 from pathlib import Path
 
-from .netlists.errors import InputError
-from .netlists.text import quoted, suggestion
-from .reports.files import write_files
+from .base.errors import InputError
+from .base.text import quoted, suggestion
+from .reports.files.writing import write_files
 
 
 def _texts() -> dict[str, str]:

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from .netlists.errors import InputError, PolebenchError, SimulatorError, unexpected
-from .reports.files import remove_files
-from .reports.folders import RUN_FILES, clear_design, write_design, write_run
+from ._designs import load_design
+from .base.errors import InputError, PolebenchError, SimulatorError, unexpected
+from .reports.files.folders import RUN_FILES, clear_design, write_design, write_run
+from .reports.files.writing import remove_files
 from .reports.pages import fragment
 from .reports.tables import run_table
-from .sim.engines import Engine, choose_engine
-from .sim.pool import in_parallel, job_count
+from .sim.engines.pool import in_parallel, job_count
+from .sim.engines.simulators import Engine, choose_engine
 from .sim.validation import DesignResult, validate_design
-from .synth.design import Design
-from .synth.design_file import load_design
+from .spec.design import Design
 from .synth.synthesis import synthesise
 
 Given = Design | str | os.PathLike[str]

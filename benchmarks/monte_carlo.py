@@ -8,8 +8,8 @@ from pathlib import Path
 
 import polebench
 from measure import POLEBENCH, header, row, timed
-from polebench.netlists.write import anonymous, to_spice
-from polebench.sim.trials import Trials
+from polebench.netlists.spice.write import anonymous, to_spice
+from polebench.sim.tolerance.trials import Trials
 
 DESIGNS = Path(__file__).parent / "designs"
 POINTS, TRIALS, PEER_TRIALS = 401, 300_000, 2000

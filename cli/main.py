@@ -12,9 +12,9 @@ from typing import Annotated, NoReturn
 import polebench
 import typer
 
-from ..netlists.errors import PolebenchError, SimulatorError, unexpected
-from ..sim.pool import job_count
-from ..sim.worker import GC_THRESHOLD, ONE_THREAD, start_early
+from ..base.errors import PolebenchError, SimulatorError, unexpected
+from ..sim.engines.pool import job_count
+from ..sim.engines.worker import GC_THRESHOLD, ONE_THREAD, start_early
 from .terminal import complain, progress_bar, say, table
 
 app = typer.Typer(
@@ -150,9 +150,9 @@ def tolerance(
 ) -> None:
     """Find the yield by Monte Carlo, and the parts that matter most."""
     for _ in range(min(job_count(jobs) - 1, _MOST_EARLY)):
-        start_early("polebench.sim.scoring")
+        start_early("polebench.sim.tolerance.scoring")
     if engine != "builtin":
-        start_early("polebench.sim.ngspice_session", "PySpice.Spice.NgSpice.Shared")
+        start_early("polebench.sim.engines.ngspice_session", "PySpice.Spice.NgSpice.Shared")
     from .views import show_tolerance
 
     with progress_bar("Trials") as progress:

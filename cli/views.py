@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .._validate import Run
-from ..netlists.display import Table
+from ..base.display import Table
 from ..reports import tables
-from ..reports.folders import check_folder, netlist_files
-from ..sim.checks import Check
-from ..sim.inspection import CheckResult
-from ..sim.tolerance import ToleranceResult
-from ..sim.tuning import TuneResult
+from ..reports.files.folders import check_folder, netlist_files
+from ..sim.inspection.result import CheckResult
+from ..sim.tolerance.monte_carlo import ToleranceResult
+from ..sim.tuning.tune import TuneResult
+from ..sim.verdicts.checks import Check
 from ..synth.synthesis import Synthesis
 from .terminal import complain, say, table
 

@@ -1,1 +1,1 @@
-"""The circuit as plain data; device and part models; SPICE out and in."""
+"""The circuit as plain data, device and part models, and the files that hold circuits."""

@@ -4,10 +4,11 @@ import math
 import re
 from dataclasses import dataclass, replace
 
-from .circuit import GROUND, Circuit, Element, Probe
-from .errors import InputError
-from .read import Netlist, node_name
-from .text import listing, one_line, quoted, suggestion
+from ..base.errors import InputError
+from ..base.text import listing, one_line, quoted, suggestion
+from .circuit import GROUND, Circuit, Element
+from .probe import Probe
+from .spice.read import Netlist, node_name
 
 _OUTPUT_NODE = re.compile(r"/?(v_?)?(out|output|o)")
 _LOAD = re.compile(r"R_?(L|LOAD)")

@@ -4,13 +4,13 @@ import csv
 import io
 from dataclasses import dataclass
 
+from ..base.display import UNITS, Table, show
+from ..base.text import one_line
 from ..netlists.blocks import Stage, Tube
-from ..netlists.display import UNITS, Table, show
-from ..netlists.text import one_line
 from ..netlists.wiring import amplifier_names
-from ..synth.buying import setting
+from ..spec.parts.buying import setting
+from ..spec.parts.winding import SOURCES, air_coil, tanks, toroids
 from ..synth.synthesis import Synthesis
-from ..synth.winding import SOURCES, air_coil, tanks, toroids
 
 _NOUNS = {"R": "resistor", "L": "coil", "C": "capacitor"}
 

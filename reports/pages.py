@@ -6,15 +6,15 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from ..netlists.display import Table, as_html
-from ..netlists.text import one_line
-from ..sim.checks import AS_BUILT, SPECIFICATION, SYNTHESIS
-from ..sim.inspection import CheckResult
-from ..sim.tolerance import ToleranceResult
-from ..sim.tuning import TuneResult
+from ..base.arrays import decibels
+from ..base.display import Table, as_html
+from ..base.text import one_line
+from ..sim.inspection.result import CheckResult
+from ..sim.tolerance.monte_carlo import ToleranceResult
+from ..sim.tuning.tune import TuneResult
 from ..sim.validation import DesignResult
+from ..sim.verdicts.checks import AS_BUILT, SPECIFICATION, SYNTHESIS
 from ..synth.synthesis import Synthesis
-from ..synth.zpk import decibels
 from . import tables
 from .bench import bench_tables
 

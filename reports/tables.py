@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 
-from ..netlists.display import UNITS, Table, show
-from ..netlists.text import one_line
-from ..sim.checks import AS_BUILT, ROUNDING_DB, SPECIFICATION, SYNTHESIS, Check
-from ..sim.inspection import CheckResult
-from ..sim.tolerance import ToleranceResult
-from ..sim.tuning import Candidate, TuneResult
+from ..base.arrays import Complexes, decibels
+from ..base.display import UNITS, Table, show
+from ..base.text import one_line
+from ..sim.inspection.result import CheckResult
+from ..sim.tolerance.monte_carlo import ToleranceResult
+from ..sim.tuning.tune import Candidate, TuneResult
 from ..sim.validation import Cost, DesignResult
-from ..synth.buying import Pieces
-from ..synth.requirements import Requirement
+from ..sim.verdicts.checks import AS_BUILT, ROUNDING_DB, SPECIFICATION, SYNTHESIS, Check
+from ..spec.parts.buying import Pieces
+from ..spec.requirements.requirement import Requirement
 from ..synth.synthesis import Synthesis
-from ..synth.zpk import Complexes, decibels
 
 _MOST_ROOTS = 64
 _SHOWN_UNITS = ("s", "dB", "°", "%")

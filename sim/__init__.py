@@ -1,1 +1,1 @@
-"""Engines, pole recovery, checks, tolerance, tuning and measurements: results as plain data."""
+"""Simulating and judging a circuit under test. Results are plain data."""

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, replace
 
+from ..base.display import Displayed
 from ..netlists.circuit import Circuit
-from ..netlists.display import Displayed
-from ..synth.real_parts import EFFECTS
-from ..synth.requirements import IDEAL_REACH, REAL_REACH, Requirement, passbands
+from ..spec.parts.building import EFFECTS
+from ..spec.requirements.requirement import IDEAL_REACH, REAL_REACH, Requirement, passbands
 from ..synth.synthesis import Synthesis
-from .checks import AS_BUILT, SPECIFICATION, SYNTHESIS, Check, judge, outcome, stability, worst
-from .comparison import Roots
-from .engines import Engine, flat_circuit
-from .sweep import Bench
-from .tolerance import ToleranceResult, run_tolerance
-from .trace import Trace
-from .two_port import TwoPort, from_the_load, two_port
-from .verdicts import Judged, judge_ideal, judge_real
+from .analyses.sweep import Bench
+from .analyses.trace import Trace
+from .analyses.two_port import TwoPort, from_the_load, two_port
+from .engines.simulators import Engine, flat_circuit
+from .tolerance.monte_carlo import ToleranceResult, run_tolerance
+from .verdicts.checks import AS_BUILT, SPECIFICATION, SYNTHESIS, Check, judge, outcome, stability, worst
+from .verdicts.comparison import Roots
+from .verdicts.judging import Judged, judge_ideal, judge_real
 
 _QUICK_TRIALS = 10_000
 

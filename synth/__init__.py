@@ -1,1 +1,1 @@
-"""From a design file to a circuit and its prediction."""
+"""From a design to a circuit and its prediction."""

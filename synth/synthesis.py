@@ -6,22 +6,24 @@ from functools import cached_property
 
 import numpy as np
 
+from ..base.arrays import decibels
+from ..base.display import UNITS, Displayed, show
+from ..base.errors import InputError
+from ..base.text import listing
+from ..base.zpk import Zpk
 from ..netlists.blocks import Arm, Part, Stage, Tube, parts_in
-from ..netlists.circuit import Circuit, Probe, Subcircuit
+from ..netlists.circuit import Circuit, Subcircuit
 from ..netlists.devices import opamp_model, tube_model
-from ..netlists.display import UNITS, Displayed, show
-from ..netlists.errors import InputError
-from ..netlists.text import listing
+from ..netlists.probe import Probe
+from ..netlists.spice.write import to_spice
 from ..netlists.wiring import wire
-from ..netlists.write import to_spice
-from .buying import Shop
-from .design import Design
-from .reactance import spread
-from .real_parts import Builder, Built
-from .requirements import IDEAL_REACH, REAL_REACH, Requirement, level, limits, mask, ripple_inside
+from ..spec.design import Design
+from ..spec.parts.building import Builder, Built
+from ..spec.parts.buying import Shop
+from ..spec.requirements.requirement import IDEAL_REACH, REAL_REACH, Requirement, level, limits, mask, ripple_inside
+from .ladders.reactance import spread
 from .topologies import TOPOLOGIES
 from .topologies.topology import Realisation
-from .zpk import Zpk, decibels
 
 _PRACTICAL = {"R": (1.0, 22e6), "L": (3e-9, 10.0), "C": (0.3e-12, 1e-3)}
 _SET_GAIN_DB, _FREE_GAIN_DB = 1.0, 10.0  # how far a real gain may stray: where `gain` sets it, and elsewhere

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import polebench
-from polebench.sim.engines import choose_engine
+from polebench.sim.engines.simulators import choose_engine
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-P", "-m", "polebench"]
@@ -115,3 +115,14 @@ def lowpass_s_parameters(values, f, q=np.inf, ohms=50):
 def touchstone_text(f, s, ohms=50):
     rows = np.c_[f, np.ascontiguousarray(s.transpose(0, 2, 1).reshape(-1, 4)).view(float)]
     return f"# Hz S RI R {ohms}\n" + "".join(" ".join(f"{x:.12g}" for x in row) + "\n" for row in rows)
+
+
+def board(errors=None, seed=0, top=300e6, noise=1e-3, q=np.inf, delay=0.0, s11=True, ohms=50, full=False):
+    """A Touchstone file of the 30 MHz low-pass, as a simple analyser gives it."""
+    f, random = np.linspace(1e6, top, 401), np.random.default_rng(seed)
+    values = {name: value * (1 + (errors or {}).get(name, 0)) for name, value in synthesised().values.items()}
+    s = lowpass_s_parameters(values, f, q, ohms) * np.exp(-2j * np.pi * f * delay)[:, None, None]
+    s += noise * (random.normal(size=s.shape) + 1j * random.normal(size=s.shape)) / np.sqrt(2)
+    s[:, :, 1] *= full
+    s[:, 0, 0] *= s11
+    return saved("board.s2p", touchstone_text(f, s, ohms))

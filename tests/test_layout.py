@@ -6,10 +6,12 @@ import pytest
 from helpers import ROOT
 
 MAY_IMPORT = {
-    "netlists": set(),
-    "synth": {"netlists"},
-    "sim": {"netlists", "synth"},
-    "reports": {"netlists", "synth", "sim"},
+    "base": set(),
+    "netlists": {"base"},
+    "spec": {"base", "netlists"},
+    "synth": {"base", "netlists", "spec"},
+    "sim": {"base", "netlists", "spec", "synth"},
+    "reports": {"base", "netlists", "spec", "synth", "sim"},
 }
 
 
@@ -31,7 +33,8 @@ def test_each_folder_imports_only_those_below_it(folder):
 
 
 def test_the_simulation_cannot_see_the_prediction():
-    for name in ("engines", "nodal", "sweep", "recovery", "eigenvalues", "batch"):
-        tree = ast.parse((ROOT / "sim" / f"{name}.py").read_text())
+    for name in ("simulators", "nodal", "sweep", "recovery", "eigenvalues", "batch"):
+        (path,) = (ROOT / "sim").rglob(f"{name}.py")
+        tree = ast.parse(path.read_text())
         names = {alias.name for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) for alias in node.names}
         assert not names & {"Synthesis", "Zpk", "Design", "Realisation"}, name

@@ -7,7 +7,10 @@ from pathlib import Path
 import polebench
 import pytest
 from helpers import ROOT, run
-from polebench.synth import design
+from polebench.spec.tables.circuit import CircuitTable, DeviceTable
+from polebench.spec.tables.limit import Limit
+from polebench.spec.tables.parts import Parts
+from polebench.spec.tables.response import Response
 from polebench.synth.topologies import TOPOLOGIES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,7 +53,7 @@ def test_links(page):
 
 
 def test_the_references_name_every_key_and_every_public_name():
-    tables = (design.Response, design.CircuitTable, design.DeviceTable, design.Parts, design.Limit)
+    tables = (Response, CircuitTable, DeviceTable, Parts, Limit)
     keys = {field.alias or name for table in tables for name, field in table.model_fields.items()}
     for page, names in (("design-file", keys), ("python", polebench.__all__)):
         text = (ROOT / f"docs/{page}.md").read_text()

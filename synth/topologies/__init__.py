@@ -1,6 +1,7 @@
 """The kinds of circuit. A new one is a file here and a line in this table."""
 
-from . import buffered, coupled_resonator, ladder, multiple_feedback, sallen_key, state_variable, tuned_cascade
+from . import coupled_resonator, ladder, tuned_cascade
+from .opamp import buffered, multiple_feedback, sallen_key, state_variable
 from .topology import Topology
 
 _ENDS = ("source", "load")

@@ -9,18 +9,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.arrays import Floats
+from ...base.display import show
+from ...base.errors import NoCircuitError
+from ...base.limits import MAX_ORDER
+from ...base.precise import Poly, Precise, mp
 from ...netlists.blocks import Arm, Group, Part, parts_in
-from ...netlists.display import show
-from ...netlists.errors import NoCircuitError
-from ...netlists.limits import MAX_ORDER
-from ..approximation import Approximation
-from ..characteristic import Characteristic, epsilon_squared
-from ..design import Design, Response
-from ..extraction import Remainder
-from ..families import equal_ripple
-from ..families.family import LossPoles
-from ..precise import Poly, Precise, mp
-from ..zpk import Floats
+from ...spec.design import Design
+from ...spec.tables.response import Response
+from ..approximation.characteristic import Characteristic, epsilon_squared
+from ..approximation.families import equal_ripple
+from ..approximation.families.family import LossPoles
+from ..approximation.functions import Approximation
+from ..ladders.extraction import Remainder
 from .topology import Realisation, denormalised, matched_gain, resistive_ends
 
 _USUAL_REACTANCE = 100.0  # Ω at mid-band: coils of this size have their best Q

@@ -4,18 +4,19 @@ import math
 
 import numpy as np
 
+from ...base.display import show
+from ...base.errors import NoCircuitError
+from ...base.zpk import Zpk
 from ...netlists.blocks import Arm, parts_in
-from ...netlists.display import show
-from ...netlists.errors import NoCircuitError
-from .. import bandpass_ladder
-from ..approximation import direct_approximations, prototype, transformed
-from ..cures import cures
-from ..design import Design, Response
-from ..families import FAMILIES
-from ..families.family import Goal
-from ..reactance import spread, transform, two_tanks
-from ..terminations import Terminations
-from ..zpk import Zpk
+from ...spec.design import Design
+from ...spec.tables.response import Response
+from ..approximation.families import FAMILIES
+from ..approximation.families.family import Goal
+from ..approximation.functions import direct_approximations, prototype, transformed
+from ..ladders import bandpass
+from ..ladders.cures import cures
+from ..ladders.reactance import spread, transform, two_tanks
+from ..ladders.terminations import Terminations
 from .topology import Realisation, denormalised, matched_gain, resistive_ends
 
 _FULL_SEARCH = 400  # steps in the search for an ordering of the traps
@@ -95,9 +96,9 @@ def _direct(design: Design) -> Realisation:
     effort = _DIRECT_SEARCH
     for approximation in direct_approximations(response, for_ladder=True):
         assert approximation.curve
-        found = bandpass_ladder.ladders(approximation.curve, shunt_first)
-        natural = natural or bandpass_ladder.best(found, None, shunt_first)
-        if chosen := bandpass_ladder.best(found, wanted, shunt_first):
+        found = bandpass.ladders(approximation.curve, shunt_first)
+        natural = natural or bandpass.best(found, None, shunt_first)
+        if chosen := bandpass.best(found, wanted, shunt_first):
             ladder, by_norton = chosen
             load = load if wanted else float(source * ladder.load)
             notes = [f"A Norton transformation brings the load to {show(load, 'Ω')}."] * by_norton

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from ...base.display import Table
+from ...base.errors import NoCircuitError
+from ...base.precise import mp
+from ...base.zpk import Zpk
 from ...netlists.blocks import Arm, Block, Part, numbered, replace_parts
 from ...netlists.circuit import LongFloat
 from ...netlists.devices import Device
-from ...netlists.display import Table
-from ...netlists.errors import NoCircuitError
-from ..approximation import Approximation
-from ..design import Design
-from ..extraction import scaled
-from ..precise import mp
-from ..zpk import Zpk
+from ...spec.design import Design
+from ..approximation.functions import Approximation
+from ..ladders.extraction import scaled
 
 
 @dataclass(frozen=True)

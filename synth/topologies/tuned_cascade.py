@@ -5,15 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.arrays import decibels
+from ...base.bands import relative_width
+from ...base.display import Table, show
+from ...base.errors import NoCircuitError
+from ...base.zpk import Zpk
 from ...netlists.blocks import Arm, Block, Group, Part, Tube
 from ...netlists.devices import Device
-from ...netlists.display import Table, show
-from ...netlists.errors import NoCircuitError
-from ..approximation import Approximation, approximate
-from ..design import Design, Response
-from ..families import FAMILIES
-from ..transforms import exact_bandpass, narrowband_bandpass, relative_width
-from ..zpk import Zpk, decibels
+from ...spec.design import Design
+from ...spec.tables.response import Response
+from ..approximation.families import FAMILIES
+from ..approximation.functions import Approximation, approximate
+from ..approximation.transforms import exact_bandpass, narrowband_bandpass
 from .topology import Realisation, resistive_ends
 
 

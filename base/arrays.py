@@ -1,0 +1,22 @@
+"""Array types, and levels in dB."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Flags = NDArray[np.bool_]
+
+HALF_POWER_DB = 10 * math.log10(2)
+
+
+def decibels(ratio: ArrayLike) -> Floats:
+    """20 log10 of a magnitude; a perfect null is −6000 dB, not an error."""
+    return np.asarray(20 * np.log10(np.maximum(np.abs(ratio), 1e-300)))
+
+
+def phase_step(before: Complexes, after: Complexes) -> Floats:
+    """The change of phase between close frequencies, blind to the half turn at a perfect null."""
+    return np.asarray((np.angle(after) - np.angle(before) + np.pi / 2) % np.pi - np.pi / 2)

@@ -1,0 +1,132 @@
+"""Quantities as people type them: `30MHz`, `30 mc`, `4k7`, `50 Ω`, `0,1 dB`."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from .display import show
+from .text import quoted
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of quantity: its spellings, and the range in which a value can be meant."""
+
+    name: str
+    unit: str
+    spellings: dict[str, float]
+    example: str
+    least: float
+    most: float
+    prefixed: bool = True
+
+
+def _spelled(words: str) -> dict[str, float]:
+    return dict.fromkeys(words.split(), 1.0)
+
+
+FREQUENCY = Kind("a frequency", "Hz", _spelled("hz hertz c cs c/s cps cycles"), "30 MHz", 1e-4, 1e12)
+RESISTANCE = Kind("a resistance", "Ω", _spelled("ohm ohms ω r"), "50 ohm", 1e-6, 1e12)
+CAPACITANCE = Kind("a capacitance", "F", _spelled("f fd farad farads"), "5 pF", 1e-18, 1e4)
+INDUCTANCE = Kind("an inductance", "H", _spelled("h hy henry henrys henries"), "1.2 uH", 1e-15, 1e6)
+TIME = Kind("a time", "s", _spelled("s sec secs second seconds"), "0.5 us", 1e-15, 1e5)
+CONDUCTANCE = Kind("a transconductance", "S", _spelled("s siemens mho mhos a/v"), "12.5 mS", 1e-9, 1e3)
+DECIBELS = Kind("a level in dB", "dB", _spelled("db decibel decibels"), "0.5 dB", -1000, 1000, False)
+SHARE = Kind("a share", "", {"%": 0.01, "percent": 0.01}, "5%", 0, 1, False)
+NUMBER = Kind("a number", "", _spelled("x v/v"), "100", 1e-6, 1e12)
+_OCTAVES = _spelled("db/octave db/oct dbperoctave")
+_DECADES = dict.fromkeys(("db/decade", "db/dec", "dbperdecade"), math.log10(2))
+SLOPE = Kind("a slope", "dB/octave", _OCTAVES | _DECADES, "24 dB/octave", 1, 1000, False)
+PART_KINDS = {"R": RESISTANCE, "L": INDUCTANCE, "C": CAPACITANCE}
+
+_PREFIXES = {
+    **{"f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "μμ": -12, "uu": -12, "k": 3, "meg": 6, "g": 9, "": 0},
+    **{"femto": -15, "pico": -12, "nano": -9, "micro": -6, "milli": -3, "kilo": 3, "mega": 6, "giga": 9},
+}
+_QUANTITY = re.compile(r"([-+]?)\s*([.,]?\d[\d.,_' ]*)(?:[eE]([-+]?\d{1,3}))?\s*([^\d]*)(?:(\d+)\s*([^\d]*))?")
+
+
+def read_quantity(given: object, kind: Kind, zero: bool = False) -> float:
+    """The value in SI units. Raises ValueError, with the cause and the cure, for all that is doubtful."""
+    if isinstance(given, bool) or not isinstance(given, str | int | float):
+        raise ValueError(f'needs {kind.name}, such as "{kind.example}"')
+    value = _from_text(given, kind) if isinstance(given, str) else min(max(given, -1e300), 1e300)
+    if math.isnan(value) or abs(value) >= 1e300:
+        raise ValueError(f'{quoted(given)} is not a finite number; write {kind.name}, such as "{kind.example}"')
+    if value < 0 <= kind.least:
+        raise ValueError(f"{quoted(given)} is negative, which {kind.name} cannot be")
+    if kind is SHARE and value > 1:
+        raise ValueError(f'{quoted(given)} is more than 100 %; write a percentage as "5%"')
+    if not (kind.least <= value <= kind.most or (zero and value == 0)):
+        least, most = show(kind.least, kind.unit), show(kind.most, kind.unit)
+        raise ValueError(f"{quoted(given)} is out of range; give {kind.name} from {least} to {most}")
+    return float(value)
+
+
+def kind_of(text: str) -> Kind | None:
+    """The kind that a quantity's own unit shows; None if it has no unit."""
+    match = _QUANTITY.fullmatch(_tidy(text))
+    suffix = _suffix(match) if match else ""
+    kinds = (CAPACITANCE, INDUCTANCE, RESISTANCE, FREQUENCY, TIME, CONDUCTANCE, DECIBELS, SHARE, SLOPE)
+    return next((kind for kind in kinds if any(unit for _, unit in _splits(suffix, kind))), None)
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text[:100]).replace("−", "-").replace("’", "'").replace("\u200b", "")
+    return text.strip().removeprefix("±").removeprefix("+/-").strip()
+
+
+def _suffix(match: re.Match[str]) -> str:
+    return "".join((match[4] + (match[6] or "")).split()).removesuffix(".")
+
+
+def _from_text(text: str, kind: Kind) -> float:
+    match = _QUANTITY.fullmatch(_tidy(text))
+    unreadable = ValueError(f'cannot read {quoted(text)} as {kind.name}; write it like "{kind.example}"')
+    if not match or len(text) > 100:
+        raise unreadable
+    digits, suffix = _digits(match[2].strip(), text), _suffix(match)
+    if digits is None or (match[5] and ("." in digits or match[3] or not match[4].isalpha() or len(match[4]) > 3)):
+        raise unreadable
+    digits += f".{match[5]}" if match[5] else ""
+    for prefix, unit in _splits(suffix, kind):
+        exponent = _m_prefix(prefix, unit, kind, text) if prefix in ("m", "M") else _PREFIXES[prefix.lower()]
+        return float(f"{match[1]}{digits}e{int(match[3] or 0) + exponent}") * kind.spellings.get(unit.lower(), 1)
+    if other := kind_of(text):
+        raise ValueError(f'{quoted(text)} is {other.name}; this needs {kind.name}, such as "{kind.example}"')
+    raise unreadable
+
+
+def _digits(number: str, text: str) -> str | None:
+    """The number as Python writes it: separators of thousands gone, a decimal comma made a point."""
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", number):
+        whole, point = number.replace(",", ""), number.replace(",", ".").rstrip("0").rstrip(".")
+        raise ValueError(
+            f"{quoted(text)} is ambiguous: the comma may mark thousands or decimals; write {whole} or {point}"
+        )
+    if grouped := re.fullmatch(r"([1-9]\d{0,2}([ _',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", number):  # noqa: SIM102
+        if not re.fullmatch(r"\d+\.\d+", number):
+            return grouped[1].replace(grouped[2], "") + (f".{grouped[3]}" if grouped[3] else "")
+    return number.replace(",", ".") if re.fullmatch(r"\d*[.,]?\d*", number) else None
+
+
+def _splits(suffix: str, kind: Kind) -> list[tuple[str, str]]:
+    """Each way to read a suffix as a prefix and a unit of this kind, the shortest prefix first."""
+    prefixes = {*_PREFIXES, "m"} if kind.prefixed else {""}
+    cuts = ((suffix[:cut], suffix[cut:]) for cut in range(len(suffix) + 1))
+    return [(p, unit) for p, unit in cuts if p.lower() in prefixes and (not unit or unit.lower() in kind.spellings)]
+
+
+def _m_prefix(prefix: str, unit: str, kind: Kind, text: str) -> int:
+    if kind is FREQUENCY:
+        if prefix == "M" or unit.lower().startswith("c"):
+            return 6
+        if unit == "Hz":
+            return -3
+        raise ValueError(f"{quoted(text)} is ambiguous: m is milli and M is mega; write MHz or mHz")
+    if kind in (RESISTANCE, NUMBER):
+        return 6 if prefix == "M" else -3
+    if prefix == "M" or (kind is CAPACITANCE and unit != "F"):
+        raise ValueError(f"{quoted(text)} is ambiguous: it may mean milli or micro; write m{kind.unit} or u{kind.unit}")
+    return -3

@@ -1,0 +1,1 @@
+"""LTspice's and KiCad's schematics."""

@@ -1,0 +1,33 @@
+"""Numbers as SPICE users write them."""
+
+import math
+import re
+
+from ..circuit import LongFloat
+
+NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?:[^\W\d_]+\d*)?"
+_PARTS = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:e([-+]?\d{1,4}))?(meg|mil|[tgkmunpfr])?(\d*)([^\W\d_]*)", re.I)
+_EXPONENTS = {"t": 12, "g": 9, "meg": 6, "k": 3, "r": 0, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
+_DOUBLE_DIGITS = 20
+
+
+def spice_number(word: str) -> float | None:
+    """The value of `4k7`, `1n5`, `2.4µH` or `1Meg`; None if the word is no number. `M` is milli, as in SPICE."""
+    match = _PARTS.fullmatch(word.replace("µ", "u").replace("μ", "u")) if len(word) < 100 else None
+    if not match:
+        return None
+    mantissa, exponent, scale, decimals, _unit = (part or "" for part in match.groups())
+    if decimals and ("." in mantissa or exponent):
+        return None
+    mantissa += f".{decimals}" if decimals else ""
+    if scale.casefold() not in _EXPONENTS:
+        return float(f"{mantissa}e{exponent or 0}") * 25.4e-6 if scale.lower() == "mil" else None
+    text = f"{mantissa}e{int(exponent or 0) + _EXPONENTS[scale.casefold()]}"
+    if not math.isfinite(float(text)):
+        return None
+    return LongFloat(text) if len(mantissa) > _DOUBLE_DIGITS else float(text)
+
+
+def looks_like_mega(word: str) -> bool:
+    """Whether a resistance or a frequency has a capital M, which SPICE reads as milli."""
+    return bool(re.fullmatch(r"[\d.]+(M\d*(?i:hz|ohms?|Ω)?|m(?i:hz))", word))

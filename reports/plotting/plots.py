@@ -1,0 +1,171 @@
+"""The plots. Each takes curves and returns a Matplotlib figure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from ...base.arrays import Complexes, Floats
+from ...sim.tolerance.monte_carlo import Envelope
+from ...spec.requirements.requirement import Requirement, Span
+from ...spec.tables.response import Response
+from .style import BUILT, INK, LIMIT, PREDICTED, SIMULATED, curve, finished, forbid, new_axes, over_frequency, set_title
+
+Roots = tuple[Complexes, Complexes]  # poles and zeros
+Bounds = Sequence[tuple[Requirement, float, bool]]  # the level, and whether all above it is forbidden
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Values over frequency. The prediction is drawn wide and pale, so that the simulation shows on top of it."""
+
+    label: str
+    frequency_hz: Floats
+    values: Floats
+    color: str = SIMULATED
+    dashed: bool = False
+
+    @property
+    def width(self) -> float:
+        """The line's width in points."""
+        return 4.0 if self.color == PREDICTED else 1.3
+
+
+def wide_view(response: Response, requirements: Sequence[Requirement]) -> Span:
+    """The passband with both skirts, and the near edge of every requirement."""
+    edges = response.edges
+    ratio = min((edges[-1] / edges[0]) ** 3.5, 10) if len(edges) == 2 else 10
+    ratio = min(ratio, (edges[-1] / edges[0]) ** 1.0) if response.band == "bandstop" else ratio
+    near = [*response.stopband, *response.zeros]
+    near += [r.span.low for r in requirements if r.span.low > edges[-1]] + [
+        r.span.high for r in requirements if r.span.high < edges[0]
+    ]
+    return Span(
+        min(edges[0] / ratio, *(f / ratio**0.3 for f in near), edges[0]),
+        max(edges[-1] * ratio, *(f * ratio**0.3 for f in near), edges[-1]),
+    )
+
+
+def close_view(response: Response) -> tuple[Span, bool]:
+    """The passband and a little more, and whether it is best seen on a linear axis."""
+    low, high = response.edges[0], response.edges[-1]
+    if response.band == "lowpass":
+        return Span(high / 1000, high * 1.15), True
+    if response.band == "highpass":
+        return Span(low / 1.3, low * 20), False
+    ratio = min((high / low) ** 0.12, 1.3) if response.band == "bandpass" else min((high / low) ** 3, 10)
+    return Span(low / ratio, high * ratio), False
+
+
+def levels(
+    title: str,
+    span: Span,
+    curves: Sequence[Curve],
+    bounds: Bounds = (),
+    limits_db: tuple[float, float] | None = None,
+    linear: bool = False,
+    envelope: Envelope | None = None,
+    label: str = "Gain (dB)",
+) -> Figure:
+    """Levels in dB, over what is forbidden. Unless told, it shows the top 100 dB and every limit."""
+    axes = over_frequency(title, label, span, linear)
+    if envelope:
+        name = f"range of {envelope.trials:,} trials"
+        axes.fill_between(
+            envelope.frequency_hz, envelope.low_db, envelope.high_db, color=BUILT, alpha=0.2, linewidth=0, label=name
+        )
+    seen = np.concatenate([curve(axes, c.frequency_hz, c.values, c.label, c.color, c.width, c.dashed) for c in curves])
+    if limits_db is None:
+        top, wanted = seen.max(initial=-300), [level for _, level, _ in bounds]
+        bottom = min(
+            max(seen.min(initial=top), top - 100), *(level - 15 for level in wanted if level < top - 10), top - 3
+        )
+        limits_db = bottom, top + 0.06 * (top - bottom)
+    axes.set_ylim(*limits_db)
+    forbid(axes, bounds)
+    return finished(axes)
+
+
+def residual(span: Span, frequency_hz: Floats, error_db: Floats, limit_db: float) -> Figure:
+    """How far the simulated magnitude is from the predicted."""
+    axes = over_frequency("Residual", "|simulated − predicted| (dB)", span)
+    seen = curve(axes, frequency_hz, np.log10(np.maximum(abs(error_db), 1e-16)), "residual", SIMULATED, 0.7)
+    axes.axhline(np.log10(limit_db), color=LIMIT, linewidth=1, label="limit")
+    axes.set_ylim(-16.5, max(seen.max(initial=0) if seen.max(initial=-16) > -5 else -5, -5) + 1)
+    axes.yaxis.set_major_locator(MaxNLocator(7, integer=True))
+    axes.yaxis.set_major_formatter(lambda power, _: f"1e{power:.0f}".replace("-", "−"))
+    return finished(axes)
+
+
+def phase(span: Span, curves: Sequence[Curve]) -> Figure:
+    """Angles from −180° to 180°, with no line drawn across a jump."""
+    axes = over_frequency("Phase", "Phase (degrees)", span)
+    for c in curves:
+        jumps = np.flatnonzero(abs(np.diff(c.values)) > 150) + 1
+        curve(
+            axes,
+            np.insert(c.frequency_hz, jumps, c.frequency_hz[jumps]),
+            np.insert(c.values, jumps, np.nan),
+            c.label,
+            c.color,
+            c.width,
+        )
+    axes.set_ylim(-195, 195)
+    axes.set_yticks([-180, -90, 0, 90, 180])
+    return finished(axes)
+
+
+def delay(span: Span, linear: bool, curves: Sequence[Curve], bounds: Bounds) -> Figure:
+    """Group delay."""
+    axes = over_frequency("Group delay", "", span, linear)
+    seen = np.concatenate([curve(axes, c.frequency_hz, c.values, c.label, c.color, c.width) for c in curves])
+    wanted = [level for _, level, _ in bounds]
+    top = max(np.nanmax(curve_values := seen[np.isfinite(seen)], initial=1e-15), *wanted, 0)
+    bottom = min(curve_values.min(), *wanted) if wanted else 0
+    axes.set_ylim(bottom - 0.1 * (top - bottom) * bool(wanted), top + 0.1 * (top - bottom))
+    axes.yaxis.set_major_formatter(EngFormatter("s"))
+    forbid(axes, bounds)
+    return finished(axes)
+
+
+def stages(span: Span, frequency_hz: Floats, gains_db: Floats) -> Figure:
+    """Each stage's own gain."""
+    colors = [tuple(c) for c in colormaps["tab10"](np.arange(len(gains_db)) % 10)]
+    names = [f"stage {n}" if len(gains_db) <= 5 else f"{n}" if n <= 10 else "_" for n in range(1, len(gains_db) + 1)]
+    axes = over_frequency("Each stage, grid to plate", "Gain (dB)", span)
+    for name, color, gain in zip(names, colors, gains_db, strict=True):
+        axes.plot(frequency_hz, gain, color=color, linewidth=1.3, label=name)
+    axes.set_ylim(gains_db.max(1).min() - 25, gains_db.max() + 4)
+    return finished(axes)
+
+
+def s_plane(found: Roots, label: str = "", predicted: Roots | None = None) -> Figure:
+    """The upper half of the s-plane. Roots far from the rest are counted in the title, not drawn."""
+    poles, zeros = predicted or found
+    sizes = np.sort(abs(poles[poles.imag > 0] if (poles.imag > 0).any() else poles))
+    sharp = sizes[-1] < 2 * sizes[0] and (poles.imag > 5 * abs(poles.real)).any()
+    reach = (3 * sizes[-1] if sharp else 8 * abs(poles).max()) if predicted else 30 * np.median(sizes) or 1
+    narrow = sharp and abs(poles.imag[abs(poles) <= reach]).min() > 0
+    axes = new_axes("", "Imaginary part of s/2π", left=0.17)
+    for roots, marker, color, size, name in (
+        *([(poles, "s", PREDICTED, 9, "predicted"), (zeros, "o", PREDICTED, 11, "_")] if predicted else []),
+        (found[0], "x", SIMULATED, 7, f"poles{label}"),
+        (found[1], "o", SIMULATED, 6, "zeros"),
+    ):
+        shown = roots[(roots.imag >= -1e-9 * abs(roots)) & (abs(roots) <= reach) & ((roots != 0) | (not narrow))]
+        if len(shown):
+            face = color if color == PREDICTED else "none"
+            axes.plot(shown.real, shown.imag, marker, ms=size, color=color, mfc=face, mew=1.4, label=name)
+    at_origin, hidden = int((zeros == 0).sum()), int((abs(np.r_[poles, zeros]) > reach).sum())
+    remarks = [f"{at_origin} zero{'s' * (at_origin > 1)} at the origin"] if at_origin else []
+    remarks += [f"{hidden} out of view"] if hidden else []
+    set_title(axes, "s-plane, upper half" + (f" ({', '.join(remarks)})" if remarks else ""))
+    axes.axvline(0, color=INK, linewidth=0.8)
+    axes.margins(0.08)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(EngFormatter("Hz"))
+    return finished(axes)

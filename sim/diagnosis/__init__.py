@@ -1,0 +1,1 @@
+"""Naming the part that is wrong."""

@@ -1,0 +1,1 @@
+"""The simulators, and the processes that they run in."""

@@ -1,0 +1,124 @@
+"""Modified nodal analysis of a flat, linear circuit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import Complexes, Floats
+from ...base.errors import SimulatorError
+from ...netlists.circuit import GROUND, Circuit, Element
+
+OFF_UNIT = 1.2345  # where to evaluate a determinant: near the design's frequency, but not on a root that lies there
+_UNKNOWNS_PER_SOLVE = 40_000
+
+
+@dataclass
+class Equations:
+    """Σ over powers of s of (matrix entries) · x = drive. The coefficients are floats, mpmath numbers or arrays."""
+
+    index: dict[str, int]
+    entries: dict[tuple[int, int], dict[int, Any]] = field(default_factory=dict)
+    drive: dict[int, Any] = field(default_factory=dict)
+
+    @property
+    def dynamic_columns(self) -> list[int]:
+        """The unknowns that s multiplies: the determinant's degree is their number at most."""
+        return sorted({column for (_, column), entry in self.entries.items() if np.any(entry.get(1, 0))})
+
+    def add(self, rows: Sequence[str], columns: Sequence[str], power: int, value: Any) -> None:
+        """Stamp a value between two pairs of unknowns; the second of each pair takes the opposite sign."""
+        for i, row in enumerate(rows):
+            for j, column in enumerate(columns):
+                if GROUND not in (row, column):
+                    entry = self.entries.setdefault((self.index[row], self.index[column]), {})
+                    entry[power] = entry.get(power, 0) + (value if i == j else -value)
+
+
+def equations(
+    circuit: Circuit, value: Callable[[Element], Any] = lambda e: e.value, coil_currents: bool = True
+) -> Equations:
+    """The circuit's equations. Without `coil_currents` a coil is the admittance 1/sL, and none may be coupled."""
+    by_name = {element.name: element for element in circuit.elements}
+    branches = [f"i {e.name}" for e in circuit.elements if e.kind in "VEH" or (e.kind == "L" and coil_currents)]
+    system = Equations({name: number for number, name in enumerate((*circuit.nodes, *branches))})
+    for element in circuit.elements:
+        kind, pair, size = element.kind, element.nodes[:2], value(element)
+        own, sensed = [f"i {element.name}"], [f"i {ref}" for ref in element.refs]
+        if own[0] in system.index:
+            system.add(pair, own, 0, 1)
+            system.add(own, pair, 0, 1)
+        if kind == "R" or (kind == "L" and not coil_currents):
+            system.add(pair, pair, -(kind == "L"), 1 / size)
+        elif kind == "C":
+            system.add(pair, pair, 1, size)
+        elif kind == "L":
+            system.add(own, own, 1, -size)
+        elif kind == "K":
+            mutual = size * abs(value(by_name[element.refs[0]]) * value(by_name[element.refs[1]])) ** 0.5
+            system.add(sensed[:1], sensed[1:], 1, -mutual)
+            system.add(sensed[1:], sensed[:1], 1, -mutual)
+        elif kind in "GF":
+            system.add(pair, element.nodes[2:] or sensed, 0, size)
+        elif kind in "EH":
+            system.add(own, element.nodes[2:] or sensed, 0, -size)
+        elif element.value:
+            for name, sign in zip(own if kind == "V" else pair[::-1], (1, -1), strict=False):
+                if name != GROUND:
+                    system.drive[system.index[name]] = system.drive.get(system.index[name], 0) + sign * size
+    return system
+
+
+def diagonal_blocks(system: Equations) -> list[Equations]:
+    """The irreducible diagonal blocks that depend on s: the determinant is their product, times a constant.
+
+    Each stage of a cascade is a block of its own, so a pole that every stage has is no multiple root.
+    """
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
+
+    entries = {place: entry for place, entry in system.entries.items() if any(map(np.any, entry.values()))}
+    size, (rows, columns) = len(system.index), np.array(list(entries), dtype=np.int32).reshape(-1, 2).T
+    own_row = maximum_bipartite_matching(csr_matrix((np.ones(len(rows)), (rows, columns)), (size, size)), "row")
+    if (own_row < 0).any():
+        return [system]
+    graph = csr_matrix((np.ones(len(rows)), (rows, own_row[columns])), (size, size))
+    labels = connected_components(graph, connection="strong")[1]
+    blocks: dict[int, Equations] = {}
+    for (row, column), entry in entries.items():
+        if labels[row] == labels[own_row[column]]:
+            block = blocks.setdefault(labels[row], Equations({}))
+            i, j = (block.index.setdefault(str(k), len(block.index)) for k in (row, own_row[column]))
+            block.entries[i, j] = entry
+    return [block for block in blocks.values() if block.dynamic_columns]
+
+
+def solve(circuit: Circuit, nodes: Sequence[str], frequency_hz: Floats) -> Complexes:
+    """A row of voltages for each node. Many frequencies are solved at once, as one block-diagonal sparse system."""
+    from scipy.sparse import csc_matrix
+    from scipy.sparse.linalg import splu
+
+    system = equations(circuit)
+    size, (rows, columns) = len(system.index), np.array(list(system.entries)).T
+    constant, slope = (np.array([entry.get(power, 0.0) for entry in system.entries.values()]) for power in (0, 1))
+    drive = np.zeros(size, dtype=complex)
+    drive[list(system.drive)] = list(system.drive.values())
+    found = []
+    for chunk in np.array_split(
+        frequency_hz, min(1 + len(frequency_hz) * size // _UNKNOWNS_PER_SOLVE, len(frequency_hz))
+    ):
+        offsets = size * np.arange(len(chunk))[:, None]
+        values = (constant + 2j * np.pi * chunk[:, None] * slope).ravel()
+        shape, right = (size * len(chunk),) * 2, np.tile(drive, len(chunk))
+        matrix = csc_matrix((values, ((rows + offsets).ravel(), (columns + offsets).ravel())), shape=shape)
+        try:
+            factors = splu(matrix, panel_size=1, relax=1)
+        except RuntimeError:
+            raise SimulatorError(
+                "the circuit's equations are singular; look for sources in parallel or a node with no path to ground"
+            ) from None
+        x = factors.solve(right)
+        x += factors.solve(right - matrix @ x)  # this refinement keeps the digits of a deep stopband
+        found.append(x.reshape(-1, size)[:, [system.index[node] for node in nodes]])
+    return np.concatenate(found).T

@@ -1,0 +1,129 @@
+"""The two simulators. Each is given a netlist's text, and nothing else."""
+
+import atexit
+import os
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Protocol
+
+import numpy as np
+
+from ...base.arrays import Complexes, Floats
+from ...base.errors import InputError, SimulatorError
+from ...base.text import quoted
+from ...netlists.circuit import Circuit
+from ...netlists.spice.read import parse_netlist
+from . import ngspice_session
+from .ngspice_library import find_library, why_missing
+from .nodal import solve
+from .worker import Worker
+
+Segment = tuple[float, float, int]  # a linear sweep: low, high, points (1, or 3 and more)
+_DEFAULT_SECONDS = 60.0
+
+
+class Engine(Protocol):
+    """A simulator."""
+
+    @property
+    def name(self) -> str:
+        """What results call it."""
+
+    @property
+    def notice(self) -> str:
+        """What the user must be told of this choice, if anything."""
+
+    def sweep(self, netlist: str, nodes: Sequence[str], segments: Sequence[Segment]) -> tuple[Floats, Complexes]:
+        """The frequencies that were really used, and a row of voltages for each node."""
+
+
+def choose_engine(name: str) -> Engine:
+    """The engine for `ngspice`, `builtin` or `auto`."""
+    if name not in ("auto", "ngspice", "builtin"):
+        raise InputError(f"--engine: {quoted(name)} is not known; use auto, ngspice or builtin")
+    if name == "builtin":
+        return Builtin("Simulated by the built-in solver, not by ngspice, as asked.")
+    if library := find_library():
+        return Ngspice(library, _time_limit())
+    if name == "ngspice":
+        raise SimulatorError(why_missing())
+    return Builtin(f"Simulated by the built-in solver, not by ngspice: {why_missing()}")
+
+
+def _time_limit() -> float:
+    try:
+        seconds = float(os.environ.get("POLEBENCH_TIMEOUT") or _DEFAULT_SECONDS)
+    except ValueError:
+        seconds = 0
+    if not 0 < seconds < 1e6:
+        raise InputError("POLEBENCH_TIMEOUT: give a number of seconds, such as 300")
+    return seconds
+
+
+@lru_cache(maxsize=8)
+def flat_circuit(netlist: str) -> Circuit:
+    """The circuit that a netlist's text describes."""
+    return parse_netlist(netlist).circuit
+
+
+def frequencies(segments: Sequence[Segment]) -> Floats:
+    """Every frequency of the segments."""
+    return np.concatenate([np.linspace(*segment) for segment in segments])
+
+
+@dataclass(frozen=True)
+class Builtin:
+    """Our own nodal solver, for linear circuits."""
+
+    notice: str = ""
+    name: str = "builtin"
+
+    def sweep(self, netlist: str, nodes: Sequence[str], segments: Sequence[Segment]) -> tuple[Floats, Complexes]:
+        """See Engine."""
+        circuit, grid = flat_circuit(netlist), frequencies(segments)
+        if not circuit.is_linear:
+            raise SimulatorError(
+                f"only ngspice can simulate semiconductors, lines and behavioural sources. {self.notice}"
+            )
+        return grid, solve(circuit, nodes, grid)
+
+
+_workers: dict[str, Worker] = {}
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Ngspice:
+    """ngspice's shared library, in a worker process that is kept for the next call and replaced after any failure."""
+
+    library: str
+    seconds: float = _DEFAULT_SECONDS
+    notice: str = ""
+    name: str = "ngspice"
+
+    def sweep(self, netlist: str, nodes: Sequence[str], segments: Sequence[Segment]) -> tuple[Floats, Complexes]:
+        """See Engine."""
+        plain = [(float(low), float(high), int(points)) for low, high, points in segments]
+        with _lock:
+            try:
+                table = self._worker().call(ngspice_session.sweep, netlist, tuple(nodes), plain, seconds=self.seconds)
+            except SimulatorError:
+                close_workers()
+                raise
+        return table[0].real, table[1:]
+
+    def _worker(self) -> Worker:
+        if self.library not in _workers or not _workers[self.library].alive:
+            close_workers()
+            worker = _workers[self.library] = Worker("ngspice", ngspice_session.__name__)
+            worker.call(ngspice_session.start, self.library, seconds=self.seconds)
+        return _workers[self.library]
+
+
+@atexit.register
+def close_workers() -> None:
+    """End this process's ngspice workers."""
+    while _workers:
+        _workers.popitem()[1].close()

@@ -1,0 +1,1 @@
+"""Reading what instruments and simulators export."""

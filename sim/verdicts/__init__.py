@@ -1,0 +1,1 @@
+"""Checks, and the verdicts that they add up to."""

@@ -1,0 +1,121 @@
+"""The synthesis verdict: does the simulated netlist equal the prediction?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Complexes, Floats, decibels
+from ...base.zpk import Zpk
+from ...netlists.circuit import Circuit
+from ...spec.requirements.requirement import IDEAL_REACH, Span
+from ...spec.tables.response import Response
+from ...synth.synthesis import Synthesis
+from ..analyses.eigenvalues import exact_poles, exact_zeros, from_reference, is_small, states
+from ..analyses.recovery import mismatch, rational_fit, recover_nulls, uncancelled, zeros_at_origin
+from ..analyses.sweep import Bench
+from ..analyses.trace import Trace, chord_delay
+from .checks import ON_THE_AXIS, SYNTHESIS, Check, at_most, stability
+
+MAGNITUDE_DB = 1e-6
+PHASE_DEG = 1e-5
+DELAY = 1e-5  # of the longest predicted delay
+ROOTS = 1e-6
+DEPTH_DB = 120.0
+_BESIDE_A_NULL = 1e-6  # nearer than this, the 16th digit of a part's value shows in the 6th of the level
+_HEADROOM_DB = 1e-3
+
+
+@dataclass(frozen=True)
+class Roots:
+    """A simulated circuit's poles and zeros as s/2π, and how the poles were found: "sweep" or "eigenvalues"."""
+
+    poles: Complexes
+    zeros: Complexes
+    method: str
+
+
+def compared_span(response: Response) -> Span:
+    """From a thousandth of the design's lowest frequency to a thousand times its highest."""
+    edges = (*response.edges, *response.stopband, *response.zeros)
+    return Span(min(edges) / IDEAL_REACH, max(edges) * IDEAL_REACH)
+
+
+def compared(trace: Trace, prediction: Zpk) -> tuple[Trace, Complexes]:
+    """The points that are compared, and the prediction there: all where either curve is within 120 dB of the peak."""
+    predicted = prediction.at(trace.frequency_hz)
+    kept = _comparable(trace.frequency_hz, np.maximum(abs(predicted), abs(trace.response)), prediction)
+    return trace.take(kept), predicted[kept]
+
+
+def _comparable(frequency_hz: Floats, magnitude: Floats, prediction: Zpk) -> np.typing.NDArray[np.bool_]:
+    nulls = prediction.zeros_hz.imag[prediction.zeros_hz.imag > 0]
+    beside = (abs(frequency_hz[..., None] / nulls - 1) < _BESIDE_A_NULL).any(-1)
+    return np.asarray(~(magnitude < prediction.peak() * 10 ** (-DEPTH_DB / 20)) & ~beside)
+
+
+def compare(bench: Bench, circuit: Circuit, trace: Trace, synthesis: Synthesis) -> tuple[list[Check], Roots]:
+    """Every check of the synthesis verdict. `circuit` is the bench's netlist, flat."""
+    prediction, unit = synthesis.prediction, synthesis.design.response.reference_hz
+    shown, predicted = compared(trace, prediction)
+    assert shown.delay_s is not None
+    assert shown.aperture_hz is not None
+    f, at_ends = shown.frequency_hz, prediction.at(shown.aperture_hz)
+    delay = chord_delay(shown.aperture_hz, at_ends)
+    late = np.where(_comparable(shown.aperture_hz, np.abs(at_ends), prediction).all(0), shown.delay_s - delay, 0)
+    checks = [
+        _greatest("magnitude error", decibels(shown.response) - decibels(predicted), f, MAGNITUDE_DB, "dB"),
+        _greatest("phase error", np.degrees(np.angle(shown.response * predicted.conj())), f, PHASE_DEG, "°"),
+        _greatest("group delay error", late / abs(delay).max(), f, DELAY, "relative"),
+    ]
+    driven = from_reference(circuit, bench.probe)
+    pole_check, poles, method = _poles(driven, trace, prediction, unit)
+    zero_checks, zeros = _zeros(bench, driven, trace, prediction, unit)
+    checks += [pole_check, *zero_checks, stability(circuit, unit, SYNTHESIS)]
+    if expected := synthesis.realisation.input_prediction:
+        error = decibels(shown.ratio) - decibels(shown.response) - decibels(expected.at(f))
+        checks.append(_greatest("input network error", error, f, MAGNITUDE_DB, "dB"))
+    elif trace.taps is not None and len(trace.taps) > 1 + bool(bench.probe.source_ohms):
+        inner = decibels(trace.taps[bool(bench.probe.source_ohms) :]).max(0) - decibels(prediction.peak())
+        checks.append(
+            _greatest("inner op-amp's peak over the output's", inner.clip(0), trace.frequency_hz, _HEADROOM_DB, "dB")
+        )
+    return checks, Roots(poles, np.r_[zeros, np.zeros(zeros_at_origin(trace))], method)
+
+
+def _greatest(name: str, errors: Floats, frequency_hz: Floats, limit: float, unit: str) -> Check:
+    index = int(abs(errors).argmax())  # a NaN wins, and fails
+    return at_most(name, SYNTHESIS, abs(errors[index]), limit, unit, at=float(frequency_hz[index]))
+
+
+def _modes(circuit: Circuit, unit_hz: float) -> tuple[Complexes, Complexes]:
+    """The damped natural frequencies, and the rest.
+
+    A mode with no damping puts no power into any resistor, so it is no pole of the response. Band-stop ladders
+    with traps have some, at mid-band.
+    """
+    modes = exact_poles(circuit, unit_hz)[0]
+    damped = abs(modes.real) > ON_THE_AXIS * abs(modes)
+    return modes[damped], modes[~damped]
+
+
+def _poles(circuit: Circuit, trace: Trace, prediction: Zpk, unit_hz: float) -> tuple[Check, Complexes, str]:
+    wanted, method = prediction.poles_hz, "sweep"
+    poles = rational_fit(trace, min(states(circuit), 130)).poles
+    note = f"{len(poles)} recovered from the sweep alone; {len(wanted)} predicted"
+    if mismatch(poles, wanted) > ROOTS and circuit.is_linear and is_small(circuit):
+        poles, method = _modes(circuit, unit_hz)[0], "eigenvalues"
+        note = f"not settled by the sweep: {len(poles)} from the netlist's eigenvalues; {len(wanted)} predicted"
+    return at_most("pole error", SYNTHESIS, mismatch(poles, wanted), ROOTS, "relative", note), poles, method
+
+
+def _zeros(
+    bench: Bench, circuit: Circuit, trace: Trace, prediction: Zpk, unit_hz: float
+) -> tuple[list[Check], Complexes]:
+    wanted, zeros = prediction.zeros_hz[prediction.zeros_hz != 0], recover_nulls(bench, trace)
+    if not len(wanted) and not len(zeros):
+        return [], zeros
+    note = f"{len(zeros)} found as nulls of the sweep; {len(wanted)} predicted"
+    if mismatch(zeros, wanted) > ROOTS and circuit.is_linear and is_small(circuit):
+        zeros = uncancelled(exact_zeros(circuit, bench.probe, unit_hz)[0], _modes(circuit, unit_hz)[1], ROOTS)
+        note = f"not settled by the sweep: {len(zeros)} from the netlist's equations; {len(wanted)} predicted"
+    return [at_most("transmission zero error", SYNTHESIS, mismatch(zeros, wanted), ROOTS, "relative", note)], zeros

@@ -1,0 +1,44 @@
+"""What a design file says, in SI units. docs/design-file.md explains each key."""
+
+from pathlib import Path
+
+from pydantic import Field
+
+from ..base.quantity import PART_KINDS, read_quantity
+from .tables.circuit import CircuitTable
+from .tables.limit import Limit
+from .tables.parts import Parts
+from .tables.response import Response
+from .tables.section import Section
+
+
+class Design(Section):
+    """A whole design: from a file with `load_design`, or from keywords with `design`."""
+
+    name: str
+    title: str | None = None
+    response: Response
+    circuit: CircuitTable
+    parts: Parts = Parts()
+    values: dict[str, tuple[float, ...]] = Field(default_factory=dict)
+    limit: tuple[Limit, ...] = ()
+    path: Path | None = None
+    text: str = Field("", repr=False)
+
+    @property
+    def label(self) -> str:
+        """How a message names the design."""
+        return str(self.path or self.name)
+
+    @property
+    def has_real_parts(self) -> bool:
+        """Whether there is an as-built circuit beside the ideal one."""
+        return bool(self.parts.model_fields_set or self.values)
+
+
+def fixed_value(name: str, given: object) -> tuple[float, ...]:
+    """A [values] entry: one part, or two in parallel."""
+    pieces = given if isinstance(given, list | tuple) else [given]
+    if name[:1] not in PART_KINDS or not 1 <= len(pieces) <= 2:
+        raise ValueError('name a part and give its value, as in L2 = "360 nH", or a list of two in parallel')
+    return tuple(read_quantity(piece, PART_KINDS[name[0]]) for piece in pieces)

@@ -1,0 +1,78 @@
+"""The values that can be had for each part."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import eseries
+
+from ...netlists.blocks import Part
+from ..design import Design
+from ..tables.parts import Parts
+from .stock import read_stock
+
+Pieces = tuple[float, ...]  # one part, or two in parallel
+_T = TypeVar("_T")
+_SMALLEST_PARTNER = 0.01
+
+
+def combined(kind: str, pieces: Pieces) -> float:
+    """The value of the pieces in parallel."""
+    if len(pieces) == 1:
+        return pieces[0]
+    return sum(pieces) if kind == "C" else 1 / sum(1 / piece for piece in pieces)
+
+
+def setting(table: Mapping[str, _T], part: Part) -> _T | None:
+    """What a [parts] table says of a part: by its name, or else by its kind. A stray has no kind."""
+    return table.get(part.name, table.get("STRAY" if part.stray else part.kind))
+
+
+@dataclass(frozen=True)
+class Shop:
+    """The series and the stock of one design."""
+
+    parts: Parts
+    stock: dict[str, tuple[float, ...]]
+
+    @staticmethod
+    def of(design: Design) -> "Shop":
+        """The design's shop. The stock list lies beside the design file."""
+        folder = design.path.parent if design.path else Path()
+        stock = design.parts.stock
+        return Shop(design.parts, read_stock(folder / stock.replace("\\", "/")) if stock else {})
+
+    def is_exact(self, part: Part) -> bool:
+        """Whether the user winds or trims the part to any value."""
+        return not part.stray and not {part.name, part.kind}.isdisjoint(self.parts.exact)
+
+    def sells(self, part: Part) -> bool:
+        """Whether the part must come from a series or from the stock."""
+        listed = setting(self.parts.series, part) or part.kind in self.stock
+        return bool(listed) and not part.stray and not self.is_exact(part)
+
+    def options(self, part: Part, low: float, high: float) -> list[Pieces]:
+        """All that can be had between two values, rising; of pairs with one sum, only the most even."""
+        found: dict[float, Pieces] = {}
+        if not {part.name, part.kind}.isdisjoint(self.parts.parallel):
+            reach = (low * _SMALLEST_PARTNER, high) if part.kind == "C" else (low, high / _SMALLEST_PARTNER)
+            values = self._singles(part, *reach)
+            mains = [v for v in values if (v >= low / 2 if part.kind == "C" else v <= 2 * high)]
+            pairs = sorted(((a, b) for a in mains for b in values), key=lambda pair: -abs(math.log(pair[0] / pair[1])))
+            found = {float(f"{combined(part.kind, pair):.9g}"): pair for pair in pairs}
+        found |= {float(f"{value:.9g}"): (value,) for value in self._singles(part, low, high)}
+        return [found[value] for value in sorted(found) if low <= value <= high]
+
+    def nearest(self, part: Part, value: float) -> Pieces:
+        """What comes nearest to a value, by ratio."""
+        if not self.sells(part):
+            return (value,)
+        options = self.options(part, value / 1.5, value * 1.5) or [(v,) for v in self.stock[part.kind]]
+        return min(options, key=lambda pieces: abs(math.log(combined(part.kind, pieces) / value)))
+
+    def _singles(self, part: Part, low: float, high: float) -> list[float]:
+        series = setting(self.parts.series, part)
+        standard = eseries.erange(eseries.ESeries[series], low, high) if series else ()
+        return [float(f"{v:.3g}") for v in standard] + [v for v in self.stock.get(part.kind, ()) if low <= v <= high]

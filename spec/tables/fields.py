@@ -1,0 +1,139 @@
+"""The types of a design file's values, each forgiving about spelling and strict about meaning."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, ValidationInfo
+
+from ...base import quantity
+from ...base.limits import MAX_ORDER, MAX_TRIALS
+from ...base.quantity import Kind, kind_of, read_quantity
+from ...base.text import quoted, suggestion
+
+SERIES = ("E6", "E12", "E24", "E48", "E96", "E192")
+_SYNONYMS = {
+    "chebyshev": "chebyshev1 chebyshevi cheby1 chebychev tchebyscheff tschebyscheff tchebychev chebyshevtype1",
+    "inverse-chebyshev": "chebyshev2 chebyshevii cheby2 chebyshevtype2",
+    "elliptic": "cauer elliptical",
+    "bessel": "thomson besselthomson",
+    "legendre": "papoulis optimuml",
+    "equal-ripple": "equiripple",
+    "lowpass": "lp lpf",
+    "highpass": "hp hpf",
+    "bandpass": "bp bpf",
+    "bandstop": "notch bandreject bsf",
+    "multiple-feedback": "mfb",
+    "coupled-resonator": "coupledresonators",
+    "shunt": "pi parallel",
+    "series": "tee t",
+    "normal": "gaussian",
+    "loss": "insertionloss",
+    "delay": "groupdelay",
+    "3dB": "halfpower",
+}
+
+
+def plain(word: object) -> str:
+    """A word without case, spaces or hyphens."""
+    return re.sub(r"[\W_]", "", str(word).lower())
+
+
+def choose(given: object, choices: Iterable[str]) -> str:
+    """The choice that a word spells."""
+    choices = list(choices)
+    for choice in choices:
+        if plain(given) in (plain(choice), *_SYNONYMS.get(choice, "").split()):
+            return choice
+    raise ValueError(f"{quoted(given)} is not known; {suggestion(str(given), choices)}")
+
+
+def one_of(*choices: str) -> BeforeValidator:
+    """A word from a fixed list."""
+    return BeforeValidator(lambda given: choose(given, choices))
+
+
+def measured(kind: Kind, zero: bool = False) -> BeforeValidator:
+    """One quantity."""
+    return BeforeValidator(lambda given: read_quantity(given, kind, zero))
+
+
+def several(read: Callable[[Any], Any]) -> BeforeValidator:
+    """One value or a list of them, as a tuple."""
+    return BeforeValidator(lambda given: tuple(map(read, given if isinstance(given, list | tuple) else [given])))
+
+
+def whole(least: int, most: int) -> BeforeValidator:
+    """A whole number in a range."""
+
+    def read(given: object) -> int:
+        text = str(given).strip().removesuffix(".0")
+        if not (text.isascii() and text.isdigit() and len(text) < 20 and least <= int(text) <= most):
+            raise ValueError(f"{quoted(given)} cannot be used; give a whole number from {least} to {most:,}")
+        return int(text)
+
+    return BeforeValidator(read)
+
+
+def _listed(given: object, info: ValidationInfo) -> str:
+    return choose(given, (info.context or {})[info.field_name])
+
+
+def _loss(given: object) -> float:
+    value = read_quantity(given, quantity.DECIBELS)
+    if value < 1e-6:
+        raise ValueError(f'{quoted(given)} cannot be used: a loss is above 0 dB, as in "0.5 dB"')
+    return value
+
+
+def _gain(given: object) -> float:
+    if isinstance(given, str) and kind_of(given) is quantity.DECIBELS:
+        given = 10 ** (read_quantity(given, quantity.DECIBELS) / 20)
+    return read_quantity(given, quantity.NUMBER)
+
+
+def _load(given: object) -> float | str:
+    if plain(given) in ("open", "auto"):
+        return plain(given)
+    try:
+        return read_quantity(given, quantity.RESISTANCE)
+    except ValueError as error:
+        raise ValueError(f'{error} (or "open", or "auto")') from None
+
+
+def _tolerance(given: object) -> float:
+    value = read_quantity(given, quantity.SHARE)
+    if value > 0.9:
+        raise ValueError(f'{quoted(given)} is {value:.0%}; a tolerance is at most 90 %, written as in "5%"')
+    return value
+
+
+def _part_name(given: object) -> str:
+    return str(given).strip().upper()
+
+
+Frequency = Annotated[float, measured(quantity.FREQUENCY)]
+FrequencyOrZero = Annotated[float, measured(quantity.FREQUENCY, zero=True)]
+Frequencies = Annotated[tuple[float, ...], several(lambda given: read_quantity(given, quantity.FREQUENCY))]
+Resistance = Annotated[float, measured(quantity.RESISTANCE)]
+ResistanceOrZero = Annotated[float, measured(quantity.RESISTANCE, zero=True)]
+Capacitance = Annotated[float, measured(quantity.CAPACITANCE, zero=True)]
+Inductance = Annotated[float, measured(quantity.INDUCTANCE)]
+InductanceOrZero = Annotated[float, measured(quantity.INDUCTANCE, zero=True)]
+Conductance = Annotated[float, measured(quantity.CONDUCTANCE)]
+Time = Annotated[float, measured(quantity.TIME)]
+Slope = Annotated[float, measured(quantity.SLOPE)]
+Number = Annotated[float, measured(quantity.NUMBER)]
+Share = Annotated[float, measured(quantity.SHARE)]
+Tolerance = Annotated[float, BeforeValidator(_tolerance)]
+Loss = Annotated[float, BeforeValidator(_loss)]
+Losses = Annotated[tuple[float, ...], several(_loss)]
+Gain = Annotated[float, BeforeValidator(_gain)]
+Load = Annotated[float | str, BeforeValidator(_load)]
+Order = Annotated[int, whole(1, MAX_ORDER)]
+Count = Annotated[int, whole(0, 2 * MAX_ORDER)]
+Trials = Annotated[int, whole(1, MAX_TRIALS)]
+Listed = Annotated[str, BeforeValidator(_listed)]
+Series = Annotated[str, one_of(*SERIES)]
+PartName = Annotated[str, BeforeValidator(_part_name)]
+PartNames = Annotated[tuple[str, ...], several(_part_name)]

@@ -1,0 +1,55 @@
+"""[parts]: what real parts are like."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from . import fields as f
+from .section import Problem, Section
+
+
+class Parts(Section):
+    """[parts]: what real parts are like. Each table is keyed by a kind (L) or by one part's name (L2)."""
+
+    series: dict[f.PartName, f.Series] = Field(default_factory=dict)
+    stock: str | None = None
+    parallel: f.PartNames = ()
+    exact: f.PartNames = ()
+    tolerance: dict[f.PartName, f.Tolerance] = Field(default_factory=dict)
+    distribution: Annotated[str, f.one_of("uniform", "normal")] = "uniform"
+    trials: f.Trials | None = None
+    min_yield: f.Share | None = None
+    q: dict[f.PartName, f.Number] = Field(default_factory=dict)
+    q_frequency: f.Frequency | None = None
+    self_resonance: dict[f.PartName, f.Frequency] = Field(default_factory=dict)
+    esr: dict[f.PartName, f.ResistanceOrZero] = Field(default_factory=dict)
+    lead_inductance: dict[f.PartName, f.InductanceOrZero] = Field(default_factory=dict)
+    node_stray: f.Capacitance = 0.0
+    plate_resistance: f.Resistance = math.inf
+    grid_plate: f.Capacitance = 0.0
+    opamp_gain: f.Gain = math.inf
+    gbw: f.Frequency = math.inf
+
+    @field_validator("series", "tolerance", "q", "self_resonance", "esr", "lead_inductance", mode="before")
+    @classmethod
+    def _one_value_for_all(cls, given: object, info: ValidationInfo) -> object:
+        kinds = {"q": "L", "self_resonance": "L", "esr": "C", "lead_inductance": "C"}.get(info.field_name or "", "RLC")
+        return given if isinstance(given, dict) else dict.fromkeys(kinds, given)
+
+    @field_validator("parallel", mode="before")
+    @classmethod
+    def _yes_or_no(cls, given: object) -> object:
+        return ["R", "C"] * given if isinstance(given, bool) else given
+
+
+def parts_problems(p: Parts) -> Iterator[Problem]:
+    """The mistakes in [parts] that show before the circuit is known."""
+    for key in ("min_yield", "trials", "distribution"):
+        if p.gives(key) and not p.tolerance:
+            yield Problem(f"{key} tolerance", 'needs tolerances, such as tolerance = { L = "5%", C = "2%" }')
+    if p.q_frequency and not p.q:
+        yield Problem("q_frequency q", "needs a Q, such as q = { L = 120 }")
+    if p.parallel and not (p.series or p.stock):
+        yield Problem("parallel series stock", "needs values to choose from; give series or stock")

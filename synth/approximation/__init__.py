@@ -1,0 +1,1 @@
+"""From [response] to a transfer function."""

@@ -1,0 +1,79 @@
+"""A loss curve as its characteristic function K: the loss is 10 log10(1 + |K|²)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+from ...base.precise import Poly, Precise, hurwitz_roots, mp
+from ...base.zpk import Zpk, conjugate_closed
+
+
+@lru_cache(maxsize=64)
+def epsilon_squared(loss_db: float) -> Precise:
+    """|K|² at a given loss."""
+    return mp.mpf(10) ** (mp.mpf(loss_db) / 10) - 1
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """K = F/P, with P = s^at_origin · ∏(s² + zero²), in normalised frequency.
+
+    `reflected` is |F|² as a polynomial in ω². `reflection` is F itself, where a family knows its roots.
+    """
+
+    reflected: Poly
+    zeros: tuple[float, ...] = ()
+    at_origin: int = 0
+    reflection: Poly | None = None
+
+    @staticmethod
+    def from_zeros(
+        matched: Iterable[float],
+        zeros: Iterable[float],
+        loss_db: float,
+        at: float = 1.0,
+        at_origin: int = 0,
+        factor: Poly | None = None,
+    ) -> "Characteristic":
+        """The curve with no loss at `matched`, infinite loss at `zeros`, and `loss_db` at the frequency `at`.
+
+        A matched frequency of 0 counts once and any other twice. `factor` is a further factor of F.
+        """
+        shape = Poly.from_roots(1j * frequency for frequency in matched) * (factor or Poly.of([1]))
+        draft = Characteristic(shape.power(), tuple(map(float, zeros)), at_origin)
+        scale = epsilon_squared(loss_db) / draft.k_squared(at)
+        return replace(draft, reflected=draft.reflected.scaled(scale), reflection=shape.scaled(mp.sqrt(scale)))
+
+    @cached_property
+    def transmitted(self) -> Poly:
+        """|P|² as a polynomial in ω²."""
+        return Poly.from_roots(1j * zero for zero in self.zeros).shifted(self.at_origin).power()
+
+    def k_squared(self, frequency: float) -> Precise:
+        """|K|² at a frequency."""
+        x = mp.mpf(frequency) ** 2
+        return self.reflected(x) / (self.transmitted(x) or mp.eps**2)
+
+    def loss_db(self, frequency: float) -> float:
+        """The loss at a frequency."""
+        return float(10 * mp.log10(1 + self.k_squared(frequency)))
+
+    @cached_property
+    def _poles(self) -> list[Precise]:
+        return hurwitz_roots(self.reflected + self.transmitted)
+
+    @cached_property
+    def natural(self) -> Poly:
+        """E, the polynomial of the natural frequencies: |E|² = |F|² + |P|²."""
+        return Poly.from_roots(self._poles).scaled(mp.sqrt((self.reflected + self.transmitted).terms[-1]))
+
+    def reflection_roots(self, share: Precise) -> list[Precise]:
+        """The left-hand roots of F when, at best, this share of the available power gets through."""
+        return hurwitz_roots(self.reflected + self.transmitted.scaled(1 - share))
+
+    def zpk(self, unit_hz: float = 1.0) -> Zpk:
+        """The transfer function P/E, whose magnitude peaks at 1."""
+        poles = [complex(pole) for pole in self._poles]
+        zeros = [0j] * self.at_origin + [sign * zero for zero in self.zeros for sign in (1j, -1j)]
+        poles += [pole.conjugate() for pole in poles if pole.imag]
+        return Zpk(tuple(zeros), conjugate_closed(poles), float(1 / self.natural.terms[-1]), unit_hz)

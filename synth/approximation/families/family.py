@@ -1,0 +1,67 @@
+"""What a family is given, and what it gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from ....base.arrays import Floats
+from ....base.zpk import Zpk
+from ....spec.tables.response import Response
+from ..characteristic import Characteristic
+
+# Cauer's types of an even order. a: as the formulas give it. b: the highest zero moved to infinity, which
+# a ladder without a transformer needs. c: also no loss at DC, which equal terminations need.
+EvenType = Literal["a", "b", "c"]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What a low-pass prototype must do: `edge_db` of loss at ω = 1, and `attenuation_db` from ω = `stop` on."""
+
+    order: int
+    ripple_db: float
+    edge_db: float
+    stop: float | None = None
+    attenuation_db: float | None = None
+    even_type: EvenType = "a"
+
+
+@dataclass(frozen=True)
+class LossPoles:
+    """Where a direct band-pass has infinite loss, in frequencies over its mid-band."""
+
+    finite: tuple[float, ...]
+    at_origin: int
+    at_infinity: int
+
+    @property
+    def order(self) -> int:
+        """The number of pole pairs."""
+        return len(self.finite) + (self.at_origin + self.at_infinity) // 2
+
+
+@dataclass(frozen=True)
+class Family:
+    """One of three things, with the [response] keys that it cannot do without.
+
+    `prototype` gives a low-pass to transform. `free_zeros` gives a band-pass's lossless frequencies, from its
+    edges and its loss poles. `function` gives a band-pass's whole transfer function at an order.
+    """
+
+    prototype: Callable[[Goal], Characteristic] | None = None
+    free_zeros: Callable[[float, float, LossPoles], Floats] | None = None
+    function: Callable[[Response, int], Zpk] | None = None
+    needs: tuple[str, ...] = ()
+    has_traps: bool = False
+
+    @property
+    def direct(self) -> bool:
+        """Whether the family is a band-pass from the start."""
+        return self.prototype is None
+
+
+def solve(function: Callable[[float], float], low: float, high: float) -> float:
+    """Where a function changes sign, to the last digit."""
+    from scipy.optimize import brentq
+
+    return float(brentq(function, low, high, xtol=1e-300, rtol=1e-15, maxiter=500))

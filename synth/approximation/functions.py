@@ -1,0 +1,140 @@
+"""From [response] to a transfer function. No circuit has a say in this."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import decibels
+from ...base.bands import prototype_frequency, relative_width
+from ...base.display import show
+from ...base.errors import NoCircuitError
+from ...base.limits import MAX_ORDER
+from ...base.zpk import Zpk
+from ...spec.tables.response import Response
+from .characteristic import Characteristic
+from .families import FAMILIES
+from .families.family import EvenType, Goal
+from .placement import Placer
+from .transforms import to_band
+
+_ROUNDING_DB = 1e-9
+_DEEPEST_DB = 1500.0
+_WIDEST_FLAT_DELAY = 0.2
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """A transfer function whose magnitude peaks at 1, with the curve that it came from.
+
+    `curve` is the low-pass prototype, or a direct band-pass normalised to its mid-band.
+    """
+
+    function: Zpk
+    order: int
+    curve: Characteristic | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def approximate(response: Response) -> Approximation:
+    """The function for a cascade of sections, which can realise any."""
+    family = FAMILIES[response.family]
+    if family.function:
+        return _by_function(response, family.function)
+    if family.free_zeros:
+        return next(direct_approximations(response, for_ladder=False))
+    return transformed(response, *prototype(response, lambda _: "a"))
+
+
+def prototype(response: Response, even_type: Callable[[Goal], EvenType]) -> tuple[Characteristic, Goal]:
+    """The prototype at the order asked for, or the least that meets the mask; an even one is of the type chosen."""
+    family = FAMILIES[response.family]
+    assert family.prototype
+    stops = [prototype_frequency(response.band, response.edges, edge) for edge in response.stopband]
+    demands = [(stop, loss) for stop, (_, loss) in zip(stops, response.stop_mask, strict=False)]
+    if family.has_traps or response.band == "bandstop":  # the floor is the same everywhere past the tighter edge
+        demands = [(min(stops), loss) for _, loss in demands]
+    for order in [response.fixed_order] if response.fixed_order else range(1, MAX_ORDER + 1):
+        bounds = min(stops, default=None), max(response.attenuation, default=None)
+        goal = Goal(order, response.ripple_db, response.edge_db, *bounds)
+        if order % 2 == 0:
+            goal = Goal(order, response.ripple_db, response.edge_db, *bounds, even_type(goal))
+        try:
+            curve = family.prototype(goal)
+        except NoCircuitError:
+            if response.fixed_order:
+                raise
+            continue
+        if family.has_traps and goal.stop and curve.loss_db(goal.stop) > _DEEPEST_DB:
+            raise NoCircuitError(f"[response] order: {order} gives over {_DEEPEST_DB:g} dB of loss; lower the order")
+        stopped = all(curve.loss_db(stop) >= loss - _ROUNDING_DB for stop, loss in demands)
+        if response.fixed_order or (stopped and curve.loss_db(1) <= response.edge_db + _ROUNDING_DB):
+            return curve, goal
+    raise NoCircuitError(
+        f"[response] attenuation: no {response.family} up to order {MAX_ORDER} meets the mask; "
+        "move the stopband further out, ask for less, or choose a steeper family"
+    )
+
+
+def transformed(response: Response, curve: Characteristic, goal: Goal) -> Approximation:
+    """The prototype, moved to the band."""
+    notes, warnings = [], []
+    if not response.fixed_order:
+        notes.append(f"Order {goal.order} is the least that meets the mask.")
+    if len(response.stopband) == 2 and goal.stop:
+        edges, stop = response.edges, goal.stop if response.band == "bandpass" else 1 / goal.stop
+        half = stop * (edges[1] - edges[0]) / 2
+        held = [math.hypot(response.reference_hz, half) + sign * half for sign in (-1, 1)]
+        if not np.allclose(held, response.stopband, rtol=1e-6):
+            notes.append(
+                "The mask lacks geometric symmetry, so the tighter stopband edge rules both sides: "
+                f"the stopband edges become {show(held[0], 'Hz', 6)} and {show(held[1], 'Hz', 6)}."
+            )
+    if response.edge == "3dB" and response.ripple and "ripple" not in FAMILIES[response.family].needs:
+        warnings.append(f"A {response.family} has no ripple, so with a 3 dB edge the ripple key has no effect.")
+    if response.family == "bessel" and response.band != "lowpass":
+        cure = "; the family flat-delay keeps it flat" if response.band == "bandpass" else ""
+        warnings.append(f"The transformation to a {response.band} spoils a Bessel's flat delay{cure}.")
+    function = to_band(curve.zpk(), response.band, response.edges)
+    return Approximation(function, goal.order, curve, tuple(notes), tuple(warnings))
+
+
+def direct_approximations(response: Response, for_ladder: bool) -> Iterator[Approximation]:
+    """Band-passes with free loss poles that meet [response], the most frugal first."""
+    matched = FAMILIES[response.family].free_zeros
+    assert matched
+    unit = response.reference_hz
+    low, high = (edge / unit for edge in response.edges)
+    for poles in Placer(response, matched, for_ladder).candidates():
+        curve = Characteristic.from_zeros(
+            matched(low, high, poles), poles.finite, response.edge_db, high, poles.at_origin
+        )
+        finite = "".join(f"{show(zero * unit, 'Hz', 6)}, " for zero in poles.finite)
+        ends = f"{poles.at_origin} at the origin and {poles.at_infinity} at infinity"
+        note = f"Order {poles.order}, with these loss poles: {finite}{ends}."
+        yield Approximation(curve.zpk(unit), poles.order, curve, (note,))
+
+
+def _by_function(response: Response, function: Callable[[Response, int], Zpk]) -> Approximation:
+    width = relative_width(response.edges)
+    warning = (
+        f"The band is {width:.0%} wide. The {response.family} method is for narrow bands: "
+        f"past {_WIDEST_FLAT_DELAY:.0%} the conjugate poles tilt the loss and the delay."
+    )
+    warnings = (warning,) * (width > _WIDEST_FLAT_DELAY)
+    if response.fixed_order:
+        return Approximation(function(response, response.fixed_order), response.fixed_order, warnings=warnings)
+    band = np.linspace(response.edges[0], response.edges[1], 401)
+    for order in range(1, MAX_ORDER + 1):
+        found = function(response, order)
+        flat = abs(found.delay(band) - (response.delay or 0)).max() <= (response.delay_error or math.inf)
+        stopped = all(-decibels(found.at(edge)) >= loss for edge, loss in response.stop_mask)
+        if flat and stopped and -decibels(found.at(band)).min() <= response.edge_db:
+            note = f"Order {order} is the least that meets the loss and delay limits."
+            return Approximation(found, order, notes=(note,), warnings=warnings)
+    raise NoCircuitError(
+        f"[response] delay: no order up to {MAX_ORDER} meets the loss and delay limits in a band {width:.0%} wide; "
+        "allow more ripple or delay_error, change the delay, or narrow the band"
+    )

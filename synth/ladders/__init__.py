@@ -1,0 +1,1 @@
+"""From a transfer function to a ladder's arms."""

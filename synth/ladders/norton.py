@@ -1,0 +1,98 @@
+"""Norton transformations: changing a ladder's load with three like parts in place of two and a transformer."""
+
+from dataclasses import dataclass
+
+from ...base.precise import Precise, mp
+from ...netlists.blocks import Arm, Group, Network, Part, group, parts_in
+from .extraction import merged, scaled
+
+Sizes = dict[str, Precise]  # an admittance by kind: C, or 1/L
+
+
+@dataclass(frozen=True)
+class _Site:
+    """A lone part or a tank in a series arm, whose kinds the shunt arm beside it has too.
+
+    `limit` is the furthest ratio that it allows.
+    """
+
+    index: int
+    member: Network
+    limit: Precise
+
+
+def to_load(arms: tuple[Arm, ...], load: Precise, wanted: float) -> tuple[Arm, ...] | None:
+    """The same response into another load; None if the ladder's parts cannot absorb the transformer."""
+    arms, ratio = tuple(map(_tidied, merged(arms))), mp.sqrt(wanted / load)
+    for _ in range(2 * len(arms)):
+        if abs(ratio - 1) < 1e-13:
+            return arms
+        sites = _sites(arms, upward=ratio > 1)
+        if not sites:
+            return None
+        # Capacitors first, since any other site costs a coil; then the site with the most room.
+        site = max(sites, key=lambda site: ("L" not in _sizes(site.member), abs(mp.log(site.limit))))
+        step = min(ratio, site.limit) if ratio > 1 else max(ratio, site.limit)
+        arms, ratio = _transformed(arms, site, step), ratio / step
+    return None
+
+
+def _members(arm: Arm) -> tuple[Network, ...]:
+    network = arm.network
+    return network.members if isinstance(network, Group) and network.series != arm.shunt else (network,)
+
+
+def _sizes(network: Network) -> Sizes:
+    return {part.kind: part.value if part.kind == "C" else 1 / part.value for part in parts_in(network)}
+
+
+def _in_parallel(sizes: Sizes) -> list[Network]:
+    return [Part(kind, size if kind == "C" else 1 / size) for kind, size in sizes.items()]
+
+
+def _lone(arm: Arm) -> tuple[Sizes, list[Network]]:
+    """The admittance of the arm's lone parts of each kind, and its other members."""
+    totals: Sizes = {}
+    for member in _members(arm):
+        for kind, size in _sizes(member).items() if isinstance(member, Part) else ():
+            old = totals.get(kind)
+            totals[kind] = size if old is None else old + size if arm.shunt else old * size / (old + size)
+    return totals, [member for member in _members(arm) if isinstance(member, Group)]
+
+
+def _sites(arms: tuple[Arm, ...], upward: bool) -> list[_Site]:
+    sites = []
+    for index, arm in enumerate(arms):
+        beside = index + (1 if upward else -1)
+        for member in _members(arm) if not arm.shunt and 0 <= beside < len(arms) else ():
+            shunt = _lone(arms[beside])[0]
+            if room := min(shunt.get(kind, 0) / size for kind, size in _sizes(member).items()):
+                sites.append(_Site(index, member, (1 + room) ** (1 if upward else -1)))
+    return sites
+
+
+def _transformed(arms: tuple[Arm, ...], site: _Site, n: Precise) -> tuple[Arm, ...]:
+    """The series member and a 1:n transformer become a π, whose negative leg the shunt arm absorbs."""
+    beside = site.index + (1 if n > 1 else -1)
+    series, (shunt, across) = _sizes(site.member), _lone(arms[beside])
+    left, right = ({kind: size * share for kind, size in series.items()} for share in ((n - 1) / n, (1 - n) / n**2))
+    absorbing = right if n > 1 else left
+    for kind, size in shunt.items():
+        absorbing[kind] = absorbing.get(kind, 0) + size / max(n, 1) ** 2
+    legs = [{kind: size for kind, size in leg.items() if size > 1e-30 * series.get(kind, 0)} for leg in (left, right)]
+    middle = Arm(False, group(False, _in_parallel({kind: size / n for kind, size in series.items()})))
+    pi = [*(Arm(True, part) for part in _in_parallel(legs[0])), middle, *(Arm(True, p) for p in _in_parallel(legs[1]))]
+    others = [
+        [Arm(False, m) for m in _members(arms[site.index]) if m is not site.member],
+        [Arm(True, m) for m in across],
+    ]
+    before, after = others if n > 1 else others[::-1]
+    first = min(site.index, beside)
+    rest = (scaled(arm, n**2) for arm in (*after, *arms[first + 2 :]))
+    return tuple(map(_tidied, merged((*arms[:first], *before, *pi, *rest))))
+
+
+def _tidied(arm: Arm) -> Arm:
+    """The arm with its lone parts of each kind made one."""
+    sizes, others = _lone(arm)
+    return Arm(arm.shunt, group(not arm.shunt, (*others, *_in_parallel(dict(sorted(sizes.items(), reverse=True))))))

@@ -1,0 +1,55 @@
+"""Reactance transformation of a low-pass ladder's arms, and the two-tank equivalence."""
+
+from collections.abc import Iterable
+
+from ...base.bands import relative_width
+from ...base.precise import mp
+from ...netlists.blocks import Arm, Group, Network, Part, group, parts_in, replace_parts
+from .extraction import dual
+
+
+def transform(arm: Arm, band: str, edges: tuple[float, ...]) -> Arm:
+    """The arm in another band, still at 1 Ω and with the edge or the mid-band at 1 rad/s."""
+    width = relative_width(edges)
+
+    def part(p: Part) -> Network:
+        if band in ("highpass", "bandstop"):
+            p = Part("C" if p.kind == "L" else "L", 1 / p.value)
+        if len(edges) == 1:
+            return p
+        value = p.value / width
+        return Group(
+            p.kind == "L",
+            (Part("L", value if p.kind == "L" else 1 / value), Part("C", 1 / value if p.kind == "L" else value)),
+        )
+
+    return Arm(arm.shunt, replace_parts(arm.network, part))
+
+
+def two_tanks(arm: Arm) -> Arm:
+    """A band-pass or band-stop trap as two tanks in series, or their dual (equations 12-114 and 12-115).
+
+    Any other arm comes back as it is.
+    """
+    network = arm.network
+    if not isinstance(network, Group) or len(list(parts_in(network))) != 4:
+        return arm
+    if network.series:
+        return dual(two_tanks(dual(arm)))
+    tank = {m.kind: m.value for m in network.members if isinstance(m, Part)}
+    branch = {p.kind: p.value for m in network.members if isinstance(m, Group) for p in parts_in(m)}
+    capacitors, coils = tank["C"] / branch["C"], branch["L"] / tank["L"]
+    x = (1 + capacitors + coils) ** 2 - 4 * capacitors * coils
+    y, z = mp.sqrt(1 - 4 * coils / x), mp.sqrt(1 - 4 * capacitors / x)
+    tanks = (
+        Group(False, (Part("L", tank["L"] * (1 + sign * y) / 2), Part("C", branch["C"] * x * (1 + sign * z) / 2)))
+        for sign in (-1, 1)
+    )
+    return Arm(arm.shunt, group(True, tanks))
+
+
+def spread(parts: Iterable[Part]) -> float:
+    """The largest value over the smallest, among the coils or among the capacitors, whichever is worse."""
+    parts = list(parts)
+    kinds = ([part.value for part in parts if part.kind == kind] for kind in "LC")
+    return float(max((max(values) / min(values) for values in kinds if values), default=1))

@@ -1,0 +1,1 @@
+"""Cascades of op-amp sections."""

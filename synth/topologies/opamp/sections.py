@@ -1,0 +1,111 @@
+"""A transfer function as a cascade of first- and second-order sections: paired, ordered and scaled."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ....base.zpk import Zpk
+from ....spec.tables.response import Response
+
+UNITY = 1e-9  # a gain this near 1 is 1
+_TWO_OCTAVES = 4.0
+
+
+@dataclass(frozen=True)
+class Section:
+    """One or two poles with their zeros. `before` is the cascade ahead of it, already scaled.
+
+    With s in units of its own frequency, its denominator is s + 1 or s² + s/Q + 1. Its numerator is `gain` times
+    1, s or s² for `at_origin` of 0, 1 or 2, or times s² + notch².
+    """
+
+    poles: tuple[complex, ...]
+    unit_hz: float
+    at_origin: int = 0
+    zero: float | None = None
+    gain: float = 1.0
+    before: Zpk = Zpk((), (), 1.0)  # noqa: RUF009  (frozen)
+
+    @property
+    def natural(self) -> float:
+        """Its own frequency, in the whole function's unit."""
+        return float(abs(math.prod(self.poles)) ** (1 / len(self.poles)))
+
+    @property
+    def frequency_hz(self) -> float:
+        """Its own frequency."""
+        return self.natural * self.unit_hz
+
+    @property
+    def q(self) -> float:
+        """Its Q; 0 for a single pole."""
+        return self.natural / -sum(self.poles).real if len(self.poles) == 2 else 0.0
+
+    @property
+    def notch(self) -> float:
+        """Its zero over its own frequency."""
+        return (self.zero or 0) / self.natural
+
+    @property
+    def kind(self) -> str:
+        """lowpass, bandpass, highpass or notch."""
+        if self.zero:
+            return "notch"
+        return "highpass" if self.at_origin == len(self.poles) else ("lowpass", "bandpass")[self.at_origin]
+
+    def through(self) -> Zpk:
+        """The cascade up to this section's output."""
+        zeros = (1j * self.zero, -1j * self.zero) if self.zero else (0j,) * self.at_origin
+        gain = self.before.gain * self.gain * self.natural ** (len(self.poles) - len(zeros))
+        return Zpk(self.before.zeros + zeros, self.before.poles + self.poles, gain, self.unit_hz)
+
+    def peak_with(self, at_origin: int) -> float:
+        """The cascade's peak if this section had a gain of 1 and that many zeros at the origin instead."""
+        return replace(self, at_origin=at_origin, zero=None, gain=1.0).through().peak()
+
+
+def cascade(function: Zpk, response: Response) -> list[Section]:
+    """Sections whose product is the function, each scaled so that its output peaks as high as the last one's."""
+    wide = response.band == "bandpass" and response.edges[1] > _TWO_OCTAVES * response.edges[0]
+    # Rising Q, and at equal Q the lower first: in a wide band each high-pass is followed by its low-pass.
+    ordered = sorted(_paired(function, wide), key=lambda section: (round(section.q, 6), section.natural))
+    top, before = function.peak(), Zpk((), (), 1.0)
+    scaled: list[Section] = []
+    for section in ordered:
+        section = replace(section, before=before)
+        if len(scaled) == len(ordered) - 1:
+            wanted = function.gain / section.through().gain
+        else:
+            wanted = _practical(top / section.through().peak())
+        scaled.append(replace(section, gain=wanted))
+        before = scaled[-1].through()
+    return scaled
+
+
+def _practical(gain: float) -> float:
+    """A gain just off 1 would take a divider of absurd ratio; a little less gain is always safe."""
+    return 1.0 if 1 - UNITY <= gain < 1.05 else 0.95 if 0.95 < gain < 1 else gain
+
+
+def _paired(function: Zpk, wide: bool) -> list[Section]:
+    notches = sorted(zero.imag for zero in function.zeros if zero.imag > 0)
+    groups = [(pole, pole.conjugate()) for pole in function.poles if pole.imag > 0]
+    real = sorted((pole for pole in function.poles if not pole.imag), key=abs)
+    step = 1 if wide and len(notches) <= len(groups) else 2
+    bare = [Section(poles, function.unit_hz) for poles in groups]
+    bare += [Section(tuple(real[i : i + step]), function.unit_hz) for i in range(0, len(real), step)]
+    paired, plain = [], []
+    for section in sorted(bare, key=lambda section: -section.q):  # the sharpest poles get the nearest zeros
+        if notches:
+            zero = min(notches, key=lambda zero: abs(math.log(zero / section.natural)))
+            notches.remove(zero)
+            paired.append(replace(section, zero=zero))
+        else:
+            plain.append(section)
+    # Zeros at the origin go to the lowest sections: two each in a wide band, else one each before any gets two.
+    plain.sort(key=lambda section: section.natural)
+    left = function.zeros.count(0)
+    for most in (2,) if wide else (1, 2):
+        for index, section in enumerate(plain):
+            given = min(left, min(most, len(section.poles)) - section.at_origin)
+            plain[index], left = replace(section, at_origin=section.at_origin + given), left - given
+    return paired + plain

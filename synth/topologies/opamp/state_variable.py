@@ -1,0 +1,45 @@
+"""State-variable sections: a summer and two integrators, and a fourth op-amp for a notch."""
+
+from ....netlists.blocks import Part, Stage
+from ....spec.design import Design
+from ..topology import Realisation
+from .sections import Section
+from .stages import at_level, first_order, realise_stages, resistor, stage
+
+_TAPS = {"highpass": "hp", "bandpass": "bp", "lowpass": "lp", "notch": "notch"}
+
+
+def realise(design: Design) -> Realisation:
+    """Sections of every kind, at any Q."""
+
+    def build(section: Section, number: int) -> tuple[Stage, bool]:
+        if not section.q:
+            return first_order(section, number, design.circuit.impedance)
+        return _stage(section, number, design.circuit.impedance), section.kind in ("highpass", "lowpass")
+
+    return realise_stages(design, build, notches=True)
+
+
+def _stage(section: Section, number: int, ohms: float | None) -> Stage:
+    """The outputs are −high·s², +band·s and −low over s² + s/Q + 1, each scaled to peak as the section's own does."""
+    top = section.through().peak()
+    low, band, high = (top / section.peak_with(zeros) for zeros in range(3))
+    # The divider that sets Q must stay below 1. Turning down an outer node that is not the output ensures it.
+    while (share := high / (section.q * band * (1 + high + high / low))) > 0.8:
+        high, low = (high / 2, low) if section.kind == "lowpass" else (high, low / 2)
+    slots = {
+        "input": resistor(high),
+        "high": resistor(1),
+        "low": resistor(high / low),
+        "band": Part("R", ((1 - share) / share) ** 0.5),
+        "foot": Part("R", (share / (1 - share)) ** 0.5),
+        "first R": resistor(band / high),
+        "first C": Part("C", 1.0),
+        "second R": resistor(low / band),
+        "second C": Part("C", 1.0),
+    }
+    if section.zero:
+        slots["sum high"] = resistor(section.gain / high)
+        slots["sum low"] = resistor(section.gain * section.notch**2 / low)
+        slots["sum"] = resistor(1)
+    return stage(f"state-variable {_TAPS[section.kind]}", number, at_level(slots, section.frequency_hz, ohms))

@@ -1,0 +1,60 @@
+"""The drawing must show the circuit that the netlist has."""
+
+import polebench
+import pytest
+from helpers import ACTIVE, AMPLIFIER, LOWPASS, synthesised
+from polebench.reports.drawing.layout import pieces
+from polebench.reports.drawing.schematic import _joined
+
+BANDSTOP = {"band": "bandstop", "passband": [8e6, 12e6], "family": "elliptic", "stopband": [9e6, 10.7e6], "order": 5}
+FORMS = [
+    AMPLIFIER,
+    LOWPASS | {"order": 1},
+    LOWPASS | BANDSTOP,
+    LOWPASS | BANDSTOP | {"first": "series", "passband": [1e6, 99e6], "stopband": [3e6, 33e6]},
+    LOWPASS
+    | {"band": "bandpass", "passband": [9e6, 11e6], "family": "equal-ripple", "zeros": [7e6, 13e6], "load": 200},
+    ACTIVE | {"band": "bandstop", "passband": [40, 70], "topology": "buffered", "source": 50, "gain": 3},
+    ACTIVE | {"band": "bandstop", "passband": [40, 70], "topology": "state-variable", "load": "10k"},
+    *(
+        ACTIVE | {"topology": topology, "order": 3, "gain": gain} | band
+        for topology in ("sallen-key", "multiple-feedback", "state-variable")
+        for band, gain in (({}, 0.5), ({"band": "highpass"}, 4), ({"band": "bandpass", "passband": [900, 1100]}, 1))
+    ),
+]
+
+
+@pytest.mark.parametrize("keys", FORMS)
+def test_the_drawn_wires_make_the_netlists_nodes(keys):
+    synthesis = synthesised(keys)
+    drawn = _joined(pieces(synthesis.realisation.blocks, synthesis.probe.source_ohms, synthesis.probe.load_ohms), 0)
+    parent = {}
+
+    def net(point):
+        return net(parent[point]) if point in parent else point
+
+    for a, b in [*drawn.wires, *((point, "ground") for point in drawn.grounds)]:
+        if net(a) != net(b):
+            parent[net(a)] = net(b)
+    nets, nodes = (
+        {net("ground"): {"ground"}, net((round(drawn.width, 6), 0)): {"out"}},
+        {"0": {"ground"}, "out": {"out"}},
+    )
+    for symbol in drawn.symbols:
+        for index, pin in enumerate(symbol.pins):
+            nets.setdefault(net(pin), set()).add((symbol.name, index * (symbol.kind in "UX")))
+    for element in synthesis.builder.ideal.elements:
+        for index, node in enumerate(element.nodes):
+            nodes.setdefault(node, set()).add((element.name, index * (element.kind == "X")))
+    assert set(map(frozenset, nets.values())) == set(map(frozenset, nodes.values()))
+
+
+@pytest.mark.parametrize("keys", [*FORMS[:7:2], LOWPASS | BANDSTOP | {"order": 31, "stopband": [8.1e6, 11.85e6]}])
+def test_every_part_is_labelled_and_no_labels_collide(keys):
+    synthesis = synthesised(keys)
+    figure = polebench.figures(synthesis)["schematic"]
+    texts = figure.axes[0].texts
+    boxes = [text.get_window_extent() for text in texts]
+    assert set(synthesis.values) <= {text.get_text().split()[0] for text in texts}
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
