@@ -9,6 +9,7 @@ from ._validate import Given, Run
 from .base.errors import InputError
 from .base.limits import MAX_DESIGN_BYTES
 from .base.text import read_text
+from .netlists.files import is_circuit_file, read_circuit
 from .reports.bench import bom_csv
 from .reports.files import documents
 from .reports.files.exports import TUNED_MARK, design_toml
@@ -18,9 +19,8 @@ from .sim.engines.pool import job_count
 from .sim.engines.simulators import choose_engine
 from .sim.inspection.measurement_check import check_measurement
 from .sim.inspection.netlist_check import check_netlist
-from .sim.inspection.result import CheckResult, read_any
-from .sim.measurements.bode import read_bode
-from .sim.measurements.touchstone import read_touchstone
+from .sim.inspection.result import CheckResult
+from .sim.measurements.files import read_measurement
 from .sim.tolerance.monte_carlo import ToleranceResult, run_tolerance
 from .sim.tuning.tune import TuneResult, run_tuning
 from .sim.validation import DesignResult
@@ -63,20 +63,17 @@ def check(
         clear_check(Path(out), path)
     if exact and against is None:
         raise InputError(f"{path}: --exact needs a design to compare with; give --against DESIGN")
-    text, kind = read_any(path)
-    wanted, simulator = (
-        None if against is None else synthesise(against),
-        choose_engine(engine) if kind == "netlist" else None,
-    )
-    if simulator:
-        result = check_netlist(text, path, simulator, wanted, exact, source, output)
-    elif exact or source or (output and kind == "touchstone"):
-        flag = "--exact" if exact else "--source" if source else "--output"
+    if path.suffix.lower() == ".toml":
+        raise InputError(f"{path}: this is a design file; use `polebench validate`, or give it to --against")
+    measured = None if is_circuit_file(path) else read_measurement(path, output)
+    wanted = None if against is None else synthesise(against)
+    if measured is None:
+        result = check_netlist(read_circuit(path), choose_engine(engine), wanted, exact, source, output)
+    elif exact or source:
+        flag = "--exact" if exact else "--source"
         raise InputError(f"{path}: {flag} is for netlists, and this is a measurement; leave it out")
     else:
-        result = check_measurement(
-            read_touchstone(text, path) if kind == "touchstone" else read_bode(text, path, output), wanted
-        )
+        result = check_measurement(measured, wanted)
     if out is not None:
         write_check(Path(out), result)
     return result

@@ -2,11 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..base.errors import InputError
 from ..base.text import listing, one_line, quoted, suggestion
 from .circuit import GROUND, Circuit, Element
+from .islands import grounded
 from .probe import Probe
 from .spice.read import Netlist, node_name
 
@@ -41,7 +42,7 @@ def drive(netlist: Netlist, source: str | None = None, output: str | None = None
     loads = [e for e in loads if _LOAD.fullmatch(e.name)] or loads
     load_ohms = min((e.value for e in loads if e.value > 0), default=math.inf)
     probe = Probe(pair, port=port, source_ohms=source_ohms, load_ohms=load_ohms)
-    return Driven(_grounded(circuit, notes), probe, driver.name, tuple(notes))
+    return Driven(grounded(circuit, notes), probe, driver.name, tuple(notes))
 
 
 def _source(netlist: Netlist, name: str | None, notes: list[str]) -> Element:
@@ -134,26 +135,3 @@ def _source_resistance(circuit: Circuit, driver: Element) -> tuple[str | None, f
     if len(attached) == 1 and attached[0].kind == "R" and not {GROUND, hot} >= set(attached[0].nodes):
         return next(node for node in attached[0].nodes if node != hot), abs(attached[0].value)
     return None, 0.0
-
-
-def _grounded(circuit: Circuit, notes: list[str]) -> Circuit:
-    """The circuit with one resistor to ground for each island, such as a transformer's secondary."""
-    neighbours: dict[str, set[str]] = {node: set() for node in (GROUND, *circuit.nodes)}
-    for element in circuit.elements:
-        joined = element.nodes[:2] if element.kind in "EGS" else element.nodes
-        if element.kind != "I":
-            for node in joined:
-                neighbours[node].update(joined)
-    ties: list[Element] = []
-    reached: set[str] = set()
-    for start in neighbours:
-        if start in reached:
-            continue
-        if start != GROUND:
-            ties.append(Element(f"RTIE {len(ties)}", (start, GROUND), 1e9))
-            notes.append(f"Node {one_line(start)} has no path to ground, so 1 GΩ was added there.")
-        frontier = {start}
-        while frontier:
-            reached |= frontier
-            frontier = set().union(*(neighbours[node] for node in frontier)) - reached
-    return replace(circuit, elements=circuit.elements + tuple(ties))

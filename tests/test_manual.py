@@ -49,7 +49,7 @@ def test_the_readmes_and_the_recipes_commands_run():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
     assert [link for link in re.findall(r"\]\(([^)#]+)", page.read_text()) if not (page.parent / link).exists()] == []
-    assert page.name in PAGES[0].read_text() or page == PAGES[0]
+    assert page == PAGES[0] or any(f"{page.name})" in other.read_text() for other in PAGES if other != page)
 
 
 def test_the_references_name_every_key_and_every_public_name():

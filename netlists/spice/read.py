@@ -13,17 +13,22 @@ from .deck import Block, Deck, analysis_span, assignments, sort_cards, warn_of_m
 from .elements import READERS, Context, split_options, ungrouped
 from .expression import ExpressionError, Scope, Term
 from .models import BUILT_IN, read_model
+from .vendor import is_vendor_model
 
 
 @dataclass(frozen=True)
 class Netlist:
-    """A flat circuit, with what its file says of how it is meant to be measured."""
+    """A flat circuit, with what its file says of how it is meant to be measured.
+
+    `vendor_models` are the subcircuit calls, such as XU1, whose insides are a maker's model and not the user's parts.
+    """
 
     file: Path
     circuit: Circuit
     span_hz: tuple[float, float] | None
     measured: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
+    vendor_models: tuple[str, ...] = ()
 
 
 def node_name(word: str) -> str:
@@ -45,7 +50,9 @@ def parse_netlist(text: str, file: Path = Path("netlist")) -> Netlist:
     scripted = [card for card in reader.scripted if card.text[:3].lower() in ("ac ", "sp ")]
     spans = [analysis_span(card, scope, deck.notes) for card in deck.analyses or scripted[:1]]
     notes = tuple(dict.fromkeys(reader.notes + deck.notes))
-    return Netlist(file, circuit, next(filter(None, spans), None), tuple(deck.measured), notes)
+    return Netlist(
+        file, circuit, next(filter(None, spans), None), tuple(deck.measured), notes, tuple(expander.vendor_models)
+    )
 
 
 @dataclass
@@ -54,6 +61,7 @@ class _Expander:
     elements: dict[str, Element] = field(default_factory=dict)
     cards: dict[str, Card] = field(default_factory=dict)
     models: dict[str, Model] = field(default_factory=dict)
+    vendor_models: list[str] = field(default_factory=list)
 
     def expand(self, block: Block, path: str, ports: dict[str, str], scope: Scope, depth: int) -> None:
         def node(word: str) -> str:
@@ -112,6 +120,8 @@ class _Expander:
         if depth >= MAX_NESTING:
             raise c.card.error(f"subcircuits are nested more than {MAX_NESTING} deep; does {quoted(name)} call itself?")
         warn_of_milli(c.card, self.deck.notes)
+        if is_vendor_model(name, called, c.card.file):
+            self.vendor_models.append(c.name)
         given: dict[str, str | Term] = {
             key: c.scope.fold(value) for key, value in assignments(" ".join(words[first_option:])).items()
         }

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -12,12 +11,13 @@ from ...base.errors import InputError, SimulatorError
 from ...netlists.circuit import Circuit
 from ...netlists.ports import Driven, drive
 from ...netlists.probe import Probe
-from ...netlists.spice.read import parse_netlist
+from ...netlists.spice.read import Netlist
 from ...netlists.spice.write import anonymous, to_spice
 from ...spec.requirements.requirement import Span
 from ...synth.synthesis import Synthesis
 from ..analyses.eigenvalues import exact_poles, exact_zeros, rough_poles, states
-from ..analyses.recovery import rational_fit, uncancelled
+from ..analyses.fitted_roots import fitted_roots
+from ..analyses.recovery import uncancelled
 from ..analyses.summary import summarise
 from ..analyses.sweep import Bench, survey_for
 from ..diagnosis.suspects import diagnose
@@ -29,12 +29,12 @@ from .result import CheckResult
 
 _WIDE_HZ = (0.1, 1e10)
 _BEYOND_THE_POLES = 100.0
-_MOST_EXACT_STATES, _MOST_EXACT_NODES, _MOST_FITTED_POLES = 64, 100, 40
+_MOST_EXACT_STATES = 64
+_MOST_EXACT_NODES = 100
 
 
 def check_netlist(
-    text: str,
-    file: Path,
+    netlist: Netlist,
     engine: Engine,
     against: Synthesis | None,
     exact: bool,
@@ -42,7 +42,7 @@ def check_netlist(
     output: str | None,
 ) -> CheckResult:
     """Translate, simulate and describe a netlist; and judge it, if a design is given."""
-    netlist = parse_netlist(text, file)
+    file = netlist.file
     driven = drive(netlist, source, output)
     circuit, nodes = anonymous(driven.circuit)
     probe = driven.probe.renamed(nodes)
@@ -86,10 +86,9 @@ def _roots(
     bench: Bench, circuit: Circuit, unit_hz: float, span: tuple[float, float], notes: list[str]
 ) -> tuple[Complexes | None, Complexes | None]:
     if not circuit.is_linear:
-        fit = rational_fit(bench.survey([span[0] / 100, span[1] * 100]), _MOST_FITTED_POLES)
-        if fit.error < 1e-9 and not any(element.kind == "T" for element in circuit.elements):
+        if fitted := fitted_roots(bench, circuit, span):
             notes.append("Its poles and zeros are fitted to the small-signal sweep at ngspice's operating point.")
-            return fit.poles, fit.zeros
+            return fitted.poles, fitted.zeros
         notes.append("Its poles could not be found, so nothing is known of its stability.")
         return None, None
     if states(circuit) > _MOST_EXACT_STATES or len(circuit.nodes) > _MOST_EXACT_NODES:
