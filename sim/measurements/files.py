@@ -26,9 +26,9 @@ def read_measurement(file: Path, trace: str | None = None) -> Measurement | None
     if marked or re.fullmatch(r"\.(s\d+p|ts)", ending):
         if trace:
             raise InputError(f"{file}: --output is for netlists, and this is a measurement; leave it out")
-        return read_touchstone(text, file)
+        return read_touchstone(text, file).with_phase_checked()
     lines = [line for line in text[-20_000:].split("\n") if line.strip()]
     numbered = [line for line in lines if re.match(r'[\s"]*[-+]?[.\d]', line)]
     if ending in (".csv", ".tsv") or text.startswith("Freq.\t") or len(numbered) > len(lines) / 2:
-        return read_bode(text, file, trace)
+        return read_bode(text, file, trace).with_phase_checked()
     return None

@@ -9,6 +9,14 @@ from ...base.arrays import Complexes, Floats
 from ...base.errors import InputError
 from ...base.limits import MAX_MEASURED_POINTS
 
+NOT_MEASURED = 1e-100  # where nothing was measured NanoVNA writes 0, and VNWA −3000 dB
+_OVERFLOW = 1e30  # instruments write 9.9e37 for a reading out of range
+_LOWEST_HZ = 1e-12  # anything lower stands for DC
+_FEWEST_FOR_NOISE = 16
+_QUIETEST_POINTS = 12  # the fewest whose median is worth having
+_FOURTH_DIFFERENCE_GAIN = np.sqrt(70)  # on white noise: the root of 1 + 16 + 36 + 16 + 1
+_MEDIAN_OVER_RMS = np.sqrt(np.log(2))  # of complex Gaussian noise's magnitude
+
 
 @dataclass(frozen=True)
 class Measurement:
@@ -29,40 +37,65 @@ class Measurement:
     reflection_only: bool = False
     notes: tuple[str, ...] = ()
 
+    def noting(self, *notes: str) -> "Measurement":
+        """The same, with more notes."""
+        return replace(self, notes=(*self.notes, *notes))
+
+    def with_phase_checked(self) -> "Measurement":
+        """Without phase if all of it is written as 0, which is how VNWA and others say that it was not measured."""
+        if self.has_phase and _has_zero_phase(self.through):
+            note = "Every phase is written as 0, so the phase was taken as not measured."
+            return replace(self, has_phase=False).noting(note)
+        return self
+
     def tidied(self) -> "Measurement":
         """In rising order, without DC and without a point said twice. Raises InputError for what is no one sweep."""
-        f = self.frequency_hz
         arrays = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        if len(f) > MAX_MEASURED_POINTS:
-            raise InputError(f"{self.file}: {len(f):,} points pass the limit of {MAX_MEASURED_POINTS:,}; export fewer")
-        bad = ~np.all([abs(array) < 1e30 for array in arrays.values()], axis=0) | (f < 0)
-        if bad.any():
-            raise InputError(
-                f"{self.file}: point {bad.argmax() + 1} is not a usable number; remove it, or measure again"
-            )
-        steps = np.diff(f)
+        self._require_one_sweep(list(arrays.values()))
+        distinct, kept = np.unique(self.frequency_hz, return_index=True)
+        kept = kept[distinct > _LOWEST_HZ]
+        if len(kept) < 2:
+            raise InputError(f"{self.file}: fewer than two frequencies were found; export the whole sweep")
+        if not abs(self.through[kept]).max() > NOT_MEASURED:
+            raise InputError(f"{self.file}: the response is zero at every frequency; was S21 measured?")
+        tidy = replace(self, **{name: array[kept] for name, array in arrays.items()})  # type: ignore[arg-type]
+        repeats = len(self.frequency_hz) - len(distinct)
+        if repeats:
+            tidy = tidy.noting(f"{repeats} points repeat a frequency; the first of each was used.")
+        return tidy.with_phase_checked()
+
+    def _require_one_sweep(self, arrays: list[Complexes]) -> None:
+        count = len(self.frequency_hz)
+        require_few_enough(count, self.file)
+        usable = np.all([abs(array) < _OVERFLOW for array in arrays], axis=0) & (self.frequency_hz >= 0)
+        if not usable.all():
+            point = usable.argmin() + 1
+            raise InputError(f"{self.file}: point {point} is not a usable number; remove it, or measure again")
+        steps = np.sign(np.diff(self.frequency_hz))
         if (steps > 0).any() and (steps < 0).any():
-            turn = int((steps * steps[steps != 0][0] < 0).argmax()) + 2
+            direction = steps[steps != 0][0]
+            turn = int((steps == -direction).argmax()) + 2
             raise InputError(
                 f"{self.file}: the frequency turns back at point {turn}, so it holds several sweeps; keep one"
             )
-        kept = np.unique(f, return_index=True)[1]
-        kept = kept[f[kept] > 1e-12]
-        if len(kept) < 2:
-            raise InputError(f"{self.file}: fewer than two frequencies were found; export the whole sweep")
-        if not abs(self.through[kept]).max() > 1e-100:
-            raise InputError(f"{self.file}: the response is zero at every frequency; was S21 measured?")
-        repeats = (f"{int((steps == 0).sum())} points repeat a frequency; the first of each was used.",) * bool(
-            (steps == 0).any()
-        )
-        return replace(self, notes=self.notes + repeats, **{name: array[kept] for name, array in arrays.items()})  # type: ignore[arg-type]
+
+
+def require_few_enough(points: int, file: Path) -> None:
+    """Raises InputError for a sweep that passes the size limit."""
+    if points > MAX_MEASURED_POINTS:
+        raise InputError(f"{file}: {points:,} points pass the limit of {MAX_MEASURED_POINTS:,}; export fewer")
+
+
+def _has_zero_phase(values: Complexes) -> bool:
+    return bool(np.all(values.imag == 0) and np.all(values.real >= 0))
 
 
 def noise_of(values: Complexes) -> float:
     """The rms of a trace's additive noise, from the fourth differences among the weakest quarter of its points."""
-    if len(values) < 16:
+    if len(values) < _FEWEST_FOR_NOISE:
         return 0.0
-    rough = abs(np.diff(values, 4)) / np.sqrt(70)
-    weakest = np.argsort(np.convolve(abs(values), np.ones(5), "valid"))[: max(len(rough) // 4, 12)]
+    rough = abs(np.diff(values, 4)) / _FOURTH_DIFFERENCE_GAIN
+    strength = np.convolve(abs(values), np.ones(5), "valid")
+    weakest = np.argsort(strength)[: max(len(rough) // 4, _QUIETEST_POINTS)]
     # The smaller of two medians: a coarse sweep's own curvature inflates either, but seldom both.
-    return float(min(np.median(rough[weakest]), np.median(rough)) / np.sqrt(np.log(2)))
+    return float(min(np.median(rough[weakest]), np.median(rough)) / _MEDIAN_OVER_RMS)
