@@ -1,6 +1,8 @@
 """Circuits as ngspice text."""
 
-from collections.abc import Iterable
+import itertools
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...base.text import one_line
@@ -10,7 +12,30 @@ from ..circuit import GROUND, Circuit, Element, Formula, LongFloat, Model
 # pivtol: the default takes picofarads at audio for a zero pivot.
 _LINEAR_OPTIONS = ".options noopac pivtol=1e-40"
 # Controlled sources need stricter pivoting to keep their digits; passive ladders do best on their own diagonal.
-_ACTIVE_OPTIONS = " pivrel=0.1"
+_ACTIVE_OPTIONS = f"{_LINEAR_OPTIONS} pivrel=0.1"
+# Words that ngspice takes for its own where a node or a model should stand.
+_RESERVED = (
+    *("gnd", "ac", "dc", "off", "poly", "value", "table", "vol", "cur", "freq", "laplace", "params"),
+    *(
+        "time",
+        "temper",
+        "hertz",
+        "frequency",
+        "all",
+        "alli",
+        "allv",
+        "and",
+        "or",
+        "not",
+        "eq",
+        "ne",
+        "gt",
+        "lt",
+        "ge",
+        "le",
+    ),
+)
+_LONGEST_NAME = 60  # so that a line stays readable
 
 
 def number(value: float) -> str:
@@ -18,17 +43,30 @@ def number(value: float) -> str:
     return value.digits if isinstance(value, LongFloat) else repr(float(value))
 
 
-def to_spice(circuit: Circuit, title: str = "circuit", span_hz: tuple[float, float] | None = None) -> str:
-    """The netlist of a circuit whose names are our own. With a span, `ngspice -b` prints its response."""
+def to_spice(
+    circuit: Circuit,
+    title: str = "circuit",
+    span_hz: tuple[float, float] | None = None,
+    *,
+    outputs: Sequence[tuple[str, str]] = (("out", GROUND),),
+) -> str:
+    """The netlist of a circuit whose names are our own, or have been through `anonymous` or `readable`.
+
+    With a span, `ngspice -b` prints the voltage between each pair of nodes in `outputs`.
+    """
     lines = [f"polebench: {one_line(title, 120)}"]
     for subcircuit in circuit.subcircuits:
-        lines += [f".subckt {subcircuit.name} {' '.join(subcircuit.ports)}", *map(_card, subcircuit.elements), ".ends"]
+        lines.append(f".subckt {subcircuit.name} {' '.join(subcircuit.ports)}")
+        lines += map(_card, subcircuit.elements)
+        lines.append(".ends")
     lines += map(_model, circuit.models)
     lines += map(_card, circuit.elements)
     if circuit.subcircuits or circuit.is_linear:
-        lines.append(_LINEAR_OPTIONS + _ACTIVE_OPTIONS * any(element.kind in "XEFGH" for element in circuit.elements))
+        is_active = any(element.kind in "XEFGH" for element in circuit.elements)
+        lines.append(_ACTIVE_OPTIONS if is_active else _LINEAR_OPTIONS)
     if span_hz:
-        lines += [f".ac dec 100 {span_hz[0]:.6g} {span_hz[1]:.6g}", ".print ac vm(out) vp(out)"]
+        lines.append(f".ac dec 100 {span_hz[0]:.6g} {span_hz[1]:.6g}")
+        lines.append(f".print ac {' '.join(map(_printed, outputs))}")
     return "\n".join([*lines, ".end", ""])
 
 
@@ -40,24 +78,86 @@ def anonymous(circuit: Circuit) -> tuple[Circuit, dict[str, str]]:
     nodes = {GROUND: GROUND} | {node: f"n{index}" for index, node in enumerate(circuit.nodes, 1)}
     names = {element.name: f"{element.kind}{index}" for index, element in enumerate(circuit.elements, 1)}
     models = {model.name: f"model{index}" for index, model in enumerate(circuit.models, 1)}
+    return _renamed(circuit, nodes, names, models), nodes
 
-    def renamed(term: Formula | float) -> Formula | float:
+
+def readable(circuit: Circuit) -> tuple[Circuit, dict[str, str]]:
+    """A flat circuit with the user's names as far as any SPICE takes them, and the new name of each node.
+
+    Only ASCII letters, digits and underscores survive, and X1.R2 becomes R2_X1. The elements keep their order.
+    This is for netlists that the user reads and runs; what we simulate goes through `anonymous`.
+    """
+    names = _distinct({element.name: _element_name(element) for element in circuit.elements}, ())
+    nodes = _distinct({node: _node_name(node) for node in circuit.nodes}, _RESERVED)
+    # A device's line has a varying number of nodes, so a model must not be named like one.
+    models = _distinct({model.name: _model_name(model.name) for model in circuit.models}, (*_RESERVED, *nodes.values()))
+    nodes[GROUND] = GROUND
+    return _renamed(circuit, nodes, names, models), nodes
+
+
+def _plain(name: str) -> str:
+    """The name in ASCII letters, digits and underscores. A sign is spelt out, since it often tells two nets apart."""
+    name = re.sub(r"\+", "p", name)
+    name = re.sub(r"-(?=[\W_]*$)", "n", name)
+    return re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:_LONGEST_NAME]
+
+
+def _element_name(element: Element) -> str:
+    name = _plain("_".join(reversed(element.name.split("."))))
+    return name if name.upper().startswith(element.kind) else element.kind + name
+
+
+def _node_name(node: str) -> str:
+    name = _plain(node)
+    is_safe = re.fullmatch(r"[A-Za-z]\w*|[1-9]\d{0,5}", name)  # in v(1k) or v(007), ngspice sees a number
+    return name if is_safe else f"n{name}"
+
+
+def _model_name(model: str) -> str:
+    name = _plain(model)
+    is_safe = re.fullmatch(r"[A-Za-z]\w*|[12][Nn]\d{3}\w*", name)
+    return name if is_safe else f"model_{name}"
+
+
+def _distinct(wishes: dict[str, str], reserved: Iterable[str]) -> dict[str, str]:
+    """Each name's wish, numbered where it is taken in any case. A name that needs no change has the first claim."""
+    taken = {name.lower() for name in reserved}
+    granted = {}
+    for name in sorted(wishes, key=lambda name: wishes[name] != name):
+        numbered = (f"{wishes[name]}_{count}" for count in itertools.count(2))
+        granted[name] = next(new for new in itertools.chain([wishes[name]], numbered) if new.lower() not in taken)
+        taken.add(granted[name].lower())
+    return granted
+
+
+def _renamed(circuit: Circuit, nodes: dict[str, str], names: dict[str, str], models: dict[str, str]) -> Circuit:
+    def in_formula(term: Formula | float) -> Formula | float:
         if not isinstance(term, Formula):
             return term
         known = nodes if term.head == "v" else names
-        return Formula(term.head, tuple(known[x] if isinstance(x, str) else renamed(x) for x in term.operands))
+        return Formula(term.head, tuple(known[x] if isinstance(x, str) else in_formula(x) for x in term.operands))
 
-    elements = tuple(
-        replace(
+    def in_element(element: Element) -> Element:
+        referred = names if element.kind in "KFH" else models
+        return replace(
             element,
             name=names[element.name],
             nodes=tuple(nodes[node] for node in element.nodes),
-            refs=tuple((names if element.kind in "KFH" else models)[ref] for ref in element.refs),
-            formula=None if element.formula is None else renamed(element.formula),
+            refs=tuple(referred[ref] for ref in element.refs),
+            formula=None if element.formula is None else in_formula(element.formula),
         )
-        for element in circuit.elements
+
+    return replace(
+        circuit,
+        elements=tuple(map(in_element, circuit.elements)),
+        subcircuits=(),
+        models=tuple(replace(model, name=models[model.name]) for model in circuit.models),
     )
-    return Circuit(elements, models=tuple(replace(m, name=models[m.name]) for m in circuit.models)), nodes
+
+
+def _printed(pair: tuple[str, str]) -> str:
+    nodes = pair[0] if pair[1] == GROUND else ",".join(pair)
+    return f"vm({nodes}) vp({nodes})"
 
 
 def _card(element: Element) -> str:
