@@ -1,34 +1,63 @@
-"""The files that hold measurements."""
+"""The files that hold measurements. A new format is a reader and a line in this table."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
-from ...base.errors import InputError
-from ...base.limits import MAX_MEASUREMENT_BYTES
-from ...base.text import read_text
-from .bode import read_bode
-from .measurement import Measurement
-from .touchstone import read_touchstone
+import numpy as np
 
-_UNREAD = {
-    ".raw": "this is a simulator's raw file; export the data as text and check that",
-    ".xlsx": "this is a workbook; save the sheet as CSV and check that",
+from ...base.errors import InputError
+from .bode import is_bode, read_bode
+from .citi import is_citi, read_citi
+from .export import Export
+from .ltspice_text import is_ltspice_text, read_ltspice_text
+from .measurement import Measurement
+from .qucs import is_qucs, read_qucs
+from .spice_raw import is_raw, read_raw
+from .touchstone import is_touchstone, read_touchstone
+from .wrdata import is_wrdata, read_wrdata
+
+Reader = Callable[[Export, str | None], Measurement]
+
+
+@dataclass(frozen=True)
+class _Format:
+    looks_like: Callable[[Export], bool]
+    read: Reader
+    endings: str = ""  # a pattern; it decides only where no format knows the file by its looks
+
+
+def _of_text(read: Callable[[str, Path, str | None], Measurement]) -> Reader:
+    return lambda export, trace: read(export.text, export.file, trace)
+
+
+# The first that knows a file reads it, so the binary format leads and the loosest comes last.
+_FORMATS = (
+    _Format(is_raw, read_raw, r"\.q?raw"),
+    _Format(is_citi, _of_text(read_citi), r"\.(cti|citi)"),
+    _Format(is_touchstone, _of_text(read_touchstone)),
+    _Format(is_qucs, _of_text(read_qucs)),
+    _Format(is_ltspice_text, _of_text(read_ltspice_text)),
+    _Format(is_wrdata, _of_text(read_wrdata)),
+    _Format(is_bode, _of_text(read_bode), r"\.(csv|tsv|frd)"),
+)
+_UNREAD = dict.fromkeys((".xlsx", ".xls", ".ods"), "this is a workbook; save the sheet as CSV and check that") | {
+    ".mdat": "this is REW's own file; export the measurement as text and check that",
+    ".zma": "this is an impedance, not a gain; export the frequency response and check that",
 }
 
 
 def read_measurement(file: Path, trace: str | None = None) -> Measurement | None:
-    """The measurement in a file, known by its ending or else by its looks; None if it looks like none."""
+    """The measurement in a file, known by its looks or else by its ending; None if it seems to be none."""
     ending = file.suffix.lower()
     if ending in _UNREAD:
         raise InputError(f"{file}: {_UNREAD[ending]}")
-    text = read_text(file, MAX_MEASUREMENT_BYTES)
-    marked = re.search(r"(?im)^[ \t]*(#[ \t]*[kmg]?hz[ \t]+[syz][ \t]|\[version\])", text[:100_000])
-    if marked or re.fullmatch(r"\.(s\d+p|ts)", ending):
-        if trace:
-            raise InputError(f"{file}: --output is for netlists, and this is a measurement; leave it out")
-        return read_touchstone(text, file).with_phase_checked()
-    lines = [line for line in text[-20_000:].split("\n") if line.strip()]
-    numbered = [line for line in lines if re.match(r'[\s"]*[-+]?[.\d]', line)]
-    if ending in (".csv", ".tsv") or text.startswith("Freq.\t") or len(numbered) > len(lines) / 2:
-        return read_bode(text, file, trace).with_phase_checked()
-    return None
+    export = Export(file)
+    found = next((form for form in _FORMATS if form.looks_like(export)), None)
+    if found is None and ending:
+        found = next((form for form in _FORMATS if re.fullmatch(form.endings, ending)), None)
+    if found is None:
+        return None
+    with np.errstate(all="ignore"):  # whatever overflows is a gap, which is left out or refused
+        return found.read(export, trace or None)

@@ -1,4 +1,4 @@
-"""Finding a table of numbers in a CSV file, whatever stands around it and however its numbers are written."""
+"""The columns of numbers in each table of a CSV file."""
 
 import re
 from dataclasses import dataclass
@@ -8,19 +8,22 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...base.tabular import split_rows
 from ...base.text import quoted
+from .blocks import Block, Row, find_blocks
+from .cells import MISSING, NUMBER, UNIT, Notation, frequency_unit, hertz
+from .curves import require_few_traces
+from .measurement import OVERFLOW, require_few_enough
+from .settings import Settings
 
-_CELL = re.compile(r"([-+]?(?:[.,]?\d[\d.,']*(?:[eE][-+]?\d+)?|(?i:nan|inf)))\s*((?i:[kmg]?hz|db|deg|°)|[kKMG])?")
-_UNIT = re.compile(r"(?i)\W*([kmg]?hz|db|deg\w*|rad|v\w{0,3}|)\W*")
-Rows = list[tuple[int, list[str]]]
+_SAMPLED_ROWS = 200
+Cell = tuple[str, str] | None  # a number's digits and its unit; None where it is missing
 
 
 @dataclass(frozen=True)
 class Column:
     """A column's name, which is empty if it has none; the unit that its cells carry, if any; and its values.
 
-    Where the cells carry a prefix or a unit of frequency, the values are already in hertz.
+    Where the cells carry a prefix or a unit of frequency, the values are already in hertz. A missing one is NaN.
     """
 
     name: str
@@ -28,100 +31,79 @@ class Column:
     values: Floats
 
 
-def hertz(unit: str) -> float:
-    """The factor of kHz, MHz or a bare prefix. Only mHz, exactly so, is milli."""
-    return 1e-3 if unit == "mHz" else {"k": 1e3, "m": 1e6, "g": 1e9}.get(unit[:1].lower(), 1.0)
+@dataclass(frozen=True)
+class Table:
+    """Columns of one length, the settings above them, and the number of their first line."""
+
+    columns: list[Column]
+    settings: Settings
+    line: int
 
 
-def read_columns(text: str, file: Path) -> list[Column]:
-    """The columns of numbers. A preamble, a footer and any column of words are passed over."""
-    rows, delimiter = split_rows(text)
-    if delimiter == " ":
-        rows = [(number, re.split(r"\s+(?![(\[]|in\b)(?<!\bin )", cells[0])) for number, cells in rows]
-    header, data = _header_and_data(rows, file)
-    width = max(len(header), *(len(cells) - _blanks(cells[::-1]) for _, cells in data[:1]))
-    if header and width > len(header):
-        commas = "; if commas mark decimals too, export with semicolons or with decimal points" * (delimiter == ",")
-        raise InputError(f"{file}:{data[0][0]}: {width} values stand under {len(header)} names{commas}")
-    sample = [cells for _, cells in data[:200]]
-    kept = [
-        i
-        for i in range(width)
-        if sum(bool(_CELL.fullmatch(cell)) for row in sample for cell in row[i : i + 1]) * 2 >= len(sample)
-    ]
+def read_tables(text: str, file: Path) -> list[Table]:
+    """A preamble, a footer and any column of words are passed over."""
+    blocks, delimiter = find_blocks(text, file)
+    found = [_cells(block, delimiter, file) for block in blocks]
+    require_few_traces(sum(map(len, found)), file)
+    digits = [cell[0] for columns in found for cells in columns.values() for cell in cells if cell]
+    notation = Notation(digits, delimiter, file)
+    tables = []
+    for block, columns in zip(blocks, found, strict=True):
+        names = dict(enumerate(block.header))
+        read = [_column(names.get(i, ""), cells, block.rows, notation, file) for i, cells in columns.items()]
+        tables.append(Table(read, block.settings, block.rows[0][0]))
+    return tables
+
+
+def _cells(block: Block, delimiter: str, file: Path) -> dict[int, list[Cell]]:
+    """The cells of each column that holds numbers, by its position."""
+    require_few_enough(len(block.rows), file)
+    width = max(len(block.header), block.width)
+    require_few_traces(width, file)
+    if block.header and width > len(block.header):
+        cure = "; if commas mark decimals too, export with semicolons or decimal points" if delimiter == "," else ""
+        raise InputError(f"{file}:{block.rows[0][0]}: {width} values stand under {len(block.header)} names{cure}")
+    sample = [cells for _, cells in block.rows[:: max(1, len(block.rows) // _SAMPLED_ROWS)]]
+    kept = [index for index in range(width) if _mostly(NUMBER, sample, index)]
     if len(kept) < 2:
         raise InputError(f"{file}: no table of numbers was found")
-    cells = []
-    for number, row in data:
-        matches = [_CELL.fullmatch(row[i]) if i < len(row) else None for i in kept]
-        if None in matches or (len(row) > width and any(row[width:])):
-            wrong = kept[matches.index(None)] if None in matches else len(row)
-            cause = f"{quoted(row[wrong])} is not a number" if wrong < len(row) else f"{len(row)} values, not {width}"
-            raise InputError(f"{file}:{number}: {cause}; mend or remove this row")
-        cells += [(match[1], match[2] or "") for match in matches if match]
-    values = _numbers(cells, [number for number, _ in data], delimiter, file).reshape(len(data), len(kept)).T
-    units = [next((unit for _, unit in cells[k :: len(kept)] if unit), "") for k in range(len(kept))]
-    return [
-        Column(header[i] if header else "", unit, column) for i, unit, column in zip(kept, units, values, strict=True)
-    ]
+    with_unit = {index for index in kept if _mostly(re.compile(UNIT), sample, index + 1)}
+    # A row that ends early may have lost any of its cells, or half of one.
+    shortest_whole = min(block.width, kept[-1] + 1)
+    columns: dict[int, list[Cell]] = {index: [] for index in kept}
+    for number, row in block.rows:
+        if any(row[width:]):
+            raise InputError(f"{file}:{number}: {len(row)} values, not {width}; mend or remove this row")
+        for index in kept:
+            text = row[index] if index < len(row) else ""
+            if index in with_unit and not MISSING.fullmatch(text):
+                text += "".join(row[index + 1 : index + 2])
+            match = NUMBER.fullmatch(text)
+            if not match and not MISSING.fullmatch(text):
+                raise InputError(f"{file}:{number}: {quoted(text)} is not a number; mend or remove this row")
+            columns[index].append((match[1], match[2] or "") if match and len(row) >= shortest_whole else None)
+    return columns
 
 
-def _header_and_data(rows: Rows, file: Path) -> tuple[list[str], Rows]:
-    def is_data(cells: list[str]) -> bool:
-        numbers = sum(bool(_CELL.fullmatch(cell)) for cell in cells)
-        return numbers > 1 and 2 * numbers >= sum(map(bool, cells))
-
-    def begins_with_a_number(cells: list[str]) -> bool:
-        return bool(re.match(r"[-+.]?\d", "".join(cells)))
-
-    start = next((i for i in range(len(rows) - 1) if is_data(rows[i][1]) and is_data(rows[i + 1][1])), None)
-    if start is None:
-        raise InputError(f"{file}: no table of numbers was found")
-    named = [i for i in range(start) if len(rows[i][1]) > 1 and re.search(r"(?i)fr[eé]q|hz", " ".join(rows[i][1]))]
-    named = [i for i in named if not begins_with_a_number(rows[i][1])]
-    top = named[-1] if named else start - 1 if start and len(rows[start - 1][1]) == len(rows[start][1]) else -1
-    header = rows[top][1] if top >= 0 else []
-    if top > 0 and all(map(_UNIT.fullmatch, header)) and len(rows[top - 1][1]) == len(header):
-        header = [f"{name} ({unit})" for name, unit in zip(rows[top - 1][1], header, strict=True)]
-    last = next(i for i in range(len(rows) - 1, start, -1) if is_data(rows[i][1]) or begins_with_a_number(rows[i][1]))
-    early = [row for row in rows[top + 1 : start] if begins_with_a_number(row[1])] if header else []
-    body = [
-        row for row in rows[start : last + 1] if not row[1][0].startswith("#") and (top < 0 or row[1] != rows[top][1])
-    ]
-    return [name.lstrip("#! ") for name in header], early + body
+def _mostly(pattern: re.Pattern[str], rows: list[list[str]], index: int) -> bool:
+    """Whether at least half of a column's cells match, of those that are not missing."""
+    cells = [row[index] for row in rows if index < len(row) and not MISSING.fullmatch(row[index])]
+    return bool(cells) and 2 * sum(1 for cell in cells if pattern.fullmatch(cell)) >= len(cells)
 
 
-def _blanks(cells: list[str]) -> int:
-    return next((index for index, cell in enumerate(cells) if cell), len(cells))
-
-
-def _numbers(cells: list[tuple[str, str]], lines: list[int], delimiter: str, file: Path) -> Floats:
-    thousands, decimal = _separators([digits for digits, _ in cells], delimiter, file)
-    grouped = re.compile(rf"[-+]?\d{{1,3}}(\{thousands}\d{{3}})+(\{decimal}|$)")
-    values = np.empty(len(cells))
-    for index, (digits, unit) in enumerate(cells):
+def _column(name: str, cells: list[Cell], rows: list[Row], notation: Notation, file: Path) -> Column:
+    carried = next((cell[1] for cell in cells if cell and cell[1]), "")
+    # Beside cells with a unit of their own, a bare one is in the unit of the header.
+    bare = frequency_unit(name) if carried else ""
+    values = np.full(len(cells), np.nan)
+    for index, cell in enumerate(cells):
+        if cell is None:
+            continue
+        digits, unit = cell
         try:
-            if thousands in digits and not grouped.match(digits):
-                raise ValueError
-            values[index] = float(digits.replace(thousands, "").replace("'", "").replace(decimal, ".")) * hertz(unit)
+            values[index] = notation.value(digits) * hertz(unit or bare)
         except ValueError:
-            line = lines[index * len(lines) // len(cells)]
+            line = rows[index][0]
             raise InputError(f"{file}:{line}: {quoted(digits)} is not a number like the rest; mend it") from None
-    return values
-
-
-def _separators(numbers: list[str], delimiter: str, file: Path) -> tuple[str, str]:
-    """The marks for thousands and for decimals. A mark that always has three digits after it could be either."""
-    for mark, other in (",.", ".,"):
-        marked = [number for number in numbers if mark in number]
-        grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?")
-        if not all(map(grouped.fullmatch, marked)):
-            return other, mark
-    for mark, other in (",.", ".,"):
-        if any(number.count(mark) > 1 or -1 < number.find(mark) < number.find(other) for number in numbers):
-            return mark, other
-    # Between semicolons even a point may mark thousands.
-    doubtful = next((number for number in numbers if "," in number or ("." in number and delimiter == ";")), None)
-    if doubtful:
-        raise InputError(f"{file}: {quoted(doubtful)} is ambiguous: thousands or decimals? Export with more decimals")
-    return ",", "."
+    values[np.isfinite(values) & (abs(values) >= OVERFLOW)] = np.nan
+    return Column(name, carried, values)

@@ -3,7 +3,7 @@ from helpers import saved
 from polebench.sim.measurements.files import read_measurement
 
 WITH_A_PHASE = {
-    "a.s2p": "# Hz S DB R 50\n1 -9 0 -1 0 -3000 -90 -3000 -90\n2 -8 0 -2 {} -3000 -90 -3000 -90",
+    "a.s2p": "# Hz S DB R 50\n1 -9 0 -1 0 -3000 -90 -3000 -90\n2 -8 {0} -2 {0} -3000 -90 -3000 -90",
     "a.csv": "Freq (Hz),Gain (dB),Phase (deg)\n1,-1,0\n2,-2,{}",
     "a.txt": "Freq.\tV(out)\n1.0\t(-1.0dB,0°)\n2.0\t(-2.0dB,{}°)",
 }
