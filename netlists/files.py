@@ -6,6 +6,8 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.limits import MAX_NETLIST_BYTES
 from ..base.text import read_text
+from .schematics.kicad import read_kicad
+from .schematics.ltspice import read_ltspice
 from .spice.read import Netlist, parse_netlist
 
 Nets = tuple[str, ...]  # the input and the output nets that the user named, for a file that holds a whole board
@@ -17,11 +19,14 @@ def _read_spice(path: Path, _nets: Nets) -> Netlist:
 
 _READERS: dict[str, Callable[[Path, Nets], Netlist]] = {
     **dict.fromkeys((".cir", ".net", ".sp", ".spi", ".spice", ".ckt"), _read_spice),
+    ".asc": read_ltspice,
+    ".kicad_sch": read_kicad,
 }
 _UNREAD = {
-    ".asc": "this is an LTspice schematic; export its netlist (View, SPICE Netlist) and use that",
-    ".kicad_sch": "this is a KiCad schematic; export a SPICE netlist and use that",
-    ".sch": "this is a schematic; export a SPICE netlist and use that",
+    ".sch": "this kind of schematic is not read; open it in KiCad 6 or later and save it, or export a SPICE netlist",
+    ".asy": "this is an LTspice symbol; give the .asc schematic that uses it",
+    ".kicad_pcb": "this is a KiCad layout; give the .kicad_sch beside it",
+    ".kicad_pro": "this is a KiCad project; give the .kicad_sch beside it",
 }
 
 

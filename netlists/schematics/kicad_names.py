@@ -1,0 +1,89 @@
+"""The nets that a user names, and each net's node in SPICE."""
+
+import re
+from collections.abc import Collection
+
+from ...base.errors import InputError
+from ...base.text import listing, quoted, suggestion
+from ..circuit import GROUND
+from ..spice.read import node_name
+from .board import is_ground, is_rail
+from .kicad_project import Net, Project
+from .translation import spice_word
+
+
+def find_net(project: Project, name: str) -> Net | None:
+    """The net with this label, with or without its sheet's path; or at a pin, as J1.1; or on a connector, as J1."""
+    for found in (_labelled(project, name), _at_pins(project, name)):
+        if len(found) > 1:
+            names = listing(_handle(net) for net in found)
+            raise InputError(f"{project.file}: {quoted(name)} could be more than one net; give one of {names}")
+        if found:
+            return found[0]
+    return None
+
+
+def no_such_net(project: Project, name: str) -> InputError:
+    """The error for a name that finds nothing."""
+    known = signal_names(project)
+    hint = f", or a label: {suggestion(name, known)}" if known else ""
+    return InputError(f"{project.file}: there is no net {quoted(name)}; give a pin, as in J1.1{hint}")
+
+
+def signal_names(project: Project) -> list[str]:
+    """The labelled nets that are neither ground nor a rail, as a user would type them."""
+    nets = (net for net in project.nets if net.labels and not is_ground(net) and not is_rail(net))
+    return sorted(net.name.removeprefix("/") for net in nets)
+
+
+def _labelled(project: Project, name: str) -> list[Net]:
+    """The nets that bear the name exactly, or else those that bear it in the next looser sense."""
+    rooted = "/" + name.removeprefix("/")
+    word = spice_word(name).lower()
+    senses = (
+        lambda label: label == name,
+        lambda label: label == rooted,
+        lambda label: spice_word(label).lower().removeprefix("/") == word.removeprefix("/"),
+        lambda label: label.lower().endswith(rooted.lower()),
+    )
+    for sense in senses:
+        found = [net for net in project.nets if any(map(sense, net.labels or [net.name]))]
+        if found:
+            return found
+    return []
+
+
+def _at_pins(project: Project, name: str) -> list[Net]:
+    """The nets at J1.1, U1.ANT or Net-(U1-Pad3), or the signals of J1."""
+    as_kicad_names_it = re.fullmatch(r"(?i)net-[(_]([^-]+)-(?:pad)?(.+)[)_]", name)
+    reference, _, pin_name = name.lower().partition(".")
+    if as_kicad_names_it:
+        reference, pin_name = as_kicad_names_it[1].lower(), as_kicad_names_it[2].lower()
+    pins = [pin for part in project.parts if part.reference.lower() == reference for pin in part.pins.values()]
+    if pin_name:
+        numbered = [pin for pin in pins if pin.number.lower() == pin_name]
+        pins = numbered or [pin for pin in pins if pin.name.lower() == pin_name]
+    else:
+        pins = [pin for pin in pins if not is_ground(pin.net) and not is_rail(pin.net) and len(pin.net.pins) > 1]
+    return list(dict.fromkeys(pin.net for pin in pins))
+
+
+def _handle(net: Net) -> str:
+    return net.name if net.labels else f"{net.pins[0].part.reference}.{net.pins[0].number}"
+
+
+class Nodes:
+    """Gives each net a node of its own, named as KiCad's own netlist would name it."""
+
+    def __init__(self, grounded: Collection[Net]) -> None:
+        self._names = dict.fromkeys(grounded, GROUND)
+        self._taken = {GROUND}
+
+    def __call__(self, net: Net) -> str:
+        if net not in self._names:
+            name = spice_word(net.name)
+            while node_name(name) in self._taken:  # KiCad tells OUT from out, and SPICE does not
+                name += f"_{len(self._taken)}"
+            self._taken.add(node_name(name))
+            self._names[net] = name
+        return self._names[net]
