@@ -11,6 +11,7 @@ from functools import cached_property
 from ...base.display import UNITS, show
 from ...base.quantity import FREQUENCY, read_quantity
 from ...base.text import quoted
+from ..devices import opamp_model
 from .kicad_fields import is_simulated
 from .kicad_models import potentiometer
 from .kicad_project import Net, Part, Pin
@@ -29,8 +30,7 @@ _OPAMP_NUMBER = re.compile(
     r"|mcp6[0-4]\d|tlv9[01]\d\d|tlc2?27\d"
 )
 _NOT_AN_OPAMP = re.compile(r"(?i)comparator|transconductance|instrumentation|current[ -](feedback|sense)|differential")
-_IDEAL_GAIN = 1e8  # errs by under 0.001 dB at 80 dB of gain, and leaves the solver half its digits
-_IDEAL_GBW_HZ = 1e12  # a pole, however far off, shows an op-amp with its inputs swapped to be unstable
+_OPEN_LOOP_GAIN = 1e5  # of an op-amp whose GBW alone is given: usual, and of no effect above GBW / 100,000
 
 _COIL_CURE = "give it a subcircuit as its simulation model, or draw coils and couple them by a text such as K1 L1 L2 1"
 _CRYSTAL_CURE = (
@@ -84,6 +84,14 @@ def absence(part: Part) -> str:
     return "" if is_simulated(part) else "excluded from simulation"
 
 
+def is_connector(part: Part) -> bool:
+    """Whether it is a connector or an antenna."""
+    if {pin.name.upper() for pin in part.pins.values()} == {"D", "G", "S"}:  # a JFET, whose prefix may be J
+        return False
+    by_symbol = part.prefix not in ("U", "D") and _CONNECTOR.search(part.library_id.rpartition(":")[2])
+    return part.prefix in _CONNECTOR_PREFIXES or bool(by_symbol)
+
+
 def pieces_of(part: Part) -> list[Piece]:
     """What the part is, apart from any simulation model that its fields give it."""
     pieces = _as_drawn(part)
@@ -109,7 +117,7 @@ def _as_drawn(part: Part) -> list[Piece]:
     if re.search(r"(?i)jumper|net[-_]?tie", symbol) or part.prefix in ("JP", "SJ", "NT"):
         return _jumper(part, symbol)
     if opamps := _opamps(part):
-        return opamps
+        return [piece for piece in opamps if not _is_spare(piece)]
     if re.search(r"(?i)crystal|resonator|xtal", symbol) or part.prefix in ("Y", "XTAL"):
         return [_whole(part, Role.UNKNOWN, f"a crystal's value does not say how it behaves; {_CRYSTAL_CURE}")]
     if re.search(r"(?i)transformer|coupled|balun", symbol):
@@ -123,9 +131,7 @@ def _as_drawn(part: Part) -> list[Piece]:
         return [_protector(part)]
     if passives := _passives(part, symbol):
         return passives
-    is_transistor = {pin.name.upper() for pin in pins} == {"D", "G", "S"}
-    is_connector = part.prefix in _CONNECTOR_PREFIXES or (part.prefix not in ("U", "D") and _CONNECTOR.search(symbol))
-    if is_connector and not is_transistor:
+    if is_connector(part):
         return [_whole(part, Role.PORT)]
     if {"+", "-"} <= {pin.name for pin in pins} and len(pins) > 2:
         cure = 'it has no model; if it is an op-amp, give it a field GBW, such as "3 MHz"'
@@ -187,23 +193,33 @@ def _opamps(part: Part) -> list[Piece]:
     return pieces
 
 
+def _is_spare(opamp: Piece) -> bool:
+    """Whether its output goes nowhere, but perhaps to its own input."""
+    output = opamp.nets[-1]
+    return not output.labels and all(pin in opamp.pins for pin in output.pins)
+
+
 def _opamp(part: Part, pins: tuple[Pin, ...], suffix: str) -> Piece:
     name = element_name("X", part.reference) + suffix
     stated = part.fields.get("gbw", "")
     try:
-        gbw = read_quantity(stated, FREQUENCY) if stated else _IDEAL_GBW_HZ
+        gbw = read_quantity(stated, FREQUENCY) if stated else math.inf
     except ValueError as error:
-        return Piece(part, Role.UNKNOWN, pins, remark=f"GBW: {error}")
+        return Piece(part, Role.UNKNOWN, pins, remark=f"its GBW is wrong: {error}")
+    model = opamp_model(_OPEN_LOOP_GAIN if stated else math.inf, gbw)
+    definition = [
+        f".subckt opamp_{name} {' '.join(model.ports)}",
+        *(f"{element.name} {' '.join(element.nodes)} {element.value!r}" for element in model.elements),
+        ".ends",
+    ]
+    taken_as = "an ideal op-amp; a field GBW, such as 3 MHz, gives it its speed"
+    if stated:
+        taken_as = f"an op-amp with one pole and a GBW of {show(gbw, 'Hz')}"
 
     def write(nodes: Sequence[str]) -> list[str]:
-        plus, minus, output = nodes
-        if stated:
-            return [f"{name} {minus} {plus} {output} opamp Aol=100k GBW={gbw!r}"]
-        return [f"{name} {minus} {plus} {output} opamp Aol={_IDEAL_GAIN!r} GBW={gbw!r}"]
+        return [*definition, f"{name} {' '.join(nodes)} opamp_{name}"]
 
-    taken_as = f"an op-amp with one pole and a GBW of {show(gbw, 'Hz')}"
-    ideal = "an ideal op-amp; a field GBW, such as 3 MHz, gives it its speed"
-    return Piece(part, Role.OPAMP, pins, write, f"{part.shown} was taken as {taken_as if stated else ideal}.")
+    return Piece(part, Role.OPAMP, pins, write, f"{part.shown} was taken as {taken_as}.")
 
 
 def _passives(part: Part, symbol: str) -> list[Piece]:
@@ -211,7 +227,9 @@ def _passives(part: Part, symbol: str) -> list[Piece]:
     if len(pins) == 2 and (re.search(r"(?i)fuse", symbol) or part.prefix == "F"):
         return [replace(_element(part, pins, "R", 0.0), remark=f"The fuse {part.shown} was taken as a wire.")]
     is_bead = re.search(r"(?i)bead|ferrite_?small", symbol) or part.prefix == "FB"
-    if len(pins) == 2 and (is_bead or (part.prefix == "L" and re.search(r"(?i)(r|ohms?|Ω) ?[@/]|BLM\d", part.value))):
+    if len(pins) == 2 and (
+        is_bead or (part.prefix == "L" and re.search(r"(?i)(r|ohms?|Ω) ?[@/]|\d ?@|BLM\d", part.value))
+    ):
         return [_bead(part, pins)]
     letter = _letter(part, symbol)
     groups = _pin_groups(pins, symbol, letter) if letter else []

@@ -41,10 +41,10 @@ def read_kicad(path: Path, nets: tuple[str, ...] = ()) -> Netlist:
         return schematic.board(*named)
     if not schematic.sources:
         known = signal_names(schematic.project)
-        choices = f"its nets are {listing(known)}" if known else "it has no labels"
+        choices = f", or one of {listing(known)}" if known else ""
         raise InputError(
             f"{path}: a board has no source, so name the two nets to look between, with --source and --output or "
-            f"with [circuit] input and output. A pin will do, as in J1.1; {choices}"
+            f"with [circuit] input and output. Give a pin such as J1.1{choices}"
         )
     return schematic.simulation(named)
 

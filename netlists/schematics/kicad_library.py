@@ -69,7 +69,7 @@ def read_directives(project: Project) -> list[Directive]:
         lines = [_PROJECT_FOLDER.sub("", line.strip()) for line in text.split("\n") if line.strip()]
         if not any(map(_is_directive, lines)):
             continue
-        if project.version < _WHOLE_TEXTS_FROM and not re.search(r"(?im)^\s*\.(subckt|control)", text):
+        if project.version < _WHOLE_TEXTS_FROM and not re.search(r"(?im)^[ \t]*\.(subckt|control)", text):
             lines = [line for line in lines if _is_directive(line) or line.startswith("+")]
         lines = [line for line in lines if not (included_file(line) or "").lower().endswith(_OWN_LIBRARY)]
         found += [Directive(line, f'{file}: the text "{one_line(line, 30)}"') for line in lines]

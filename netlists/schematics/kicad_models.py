@@ -278,7 +278,8 @@ class Writer:
     def _switch(self) -> Lines:
         names = {"thr": "vt", "his": "vh"}
         given = {names.get(name, name): value for name, value in self._given().items() if name != "ic"}
+        plus, minus, *contacts = self._nodes("ctrl+ ctrl- no+ no-")
         return [
             f".model {self._own_model()} sw({_written(given)})",
-            self._line("S", "no+ no- ctrl+ ctrl-", self._own_model()),
+            " ".join([self._name("S"), *contacts, plus, minus, self._own_model()]),
         ]

@@ -16,6 +16,9 @@ from .model_files import ModelFiles
 
 _POWER_NAMED_BY_VALUE = 20230221  # the file version from which a power symbol's value, not its pin, names the net
 _MAX_CONNECTIONS = 20 * MAX_ELEMENTS  # pins, labels and members of buses, over all uses of all sheets
+_LONGEST_VALUE = 1000  # characters
+_MOST_QUOTED = 10  # fields in one value
+_CHARACTERS_PER_CONNECTION = 500  # long fields count towards the limit too, as each use of a sheet reads them again
 _POWER = "power"
 _PRECEDENCE = (GLOBAL, _POWER, LOCAL, HIERARCHICAL)  # of the labels that could name one net
 
@@ -65,8 +68,12 @@ class Part:
     @property
     def value(self) -> str:
         """The Value field, with any other field that it quotes as ${NAME} filled in."""
-        written = one_line(self.fields.get("value", ""), 1000)
-        return re.sub(r"\$\{([^{}]+)\}", lambda found: self.fields.get(found[1].lower(), found[0])[:1000], written)
+
+        def quoted_field(found: re.Match[str]) -> str:
+            return self.fields.get(found[1].lower(), found[0])[:_LONGEST_VALUE]
+
+        written = self.fields.get("value", "")[: 2 * _LONGEST_VALUE]
+        return one_line(re.sub(r"\$\{([^{}]+)\}", quoted_field, written, count=_MOST_QUOTED), _LONGEST_VALUE)
 
     @property
     def prefix(self) -> str:
@@ -233,7 +240,7 @@ class _Walk:
         part = self.parts.setdefault(reference, new)
         part.units.add(annotation.unit)
         part.marks |= placed.marks
-        self._count(len(placed.fields) // 10)
+        self._count(sum(len(key) + len(text) for key, text in placed.fields.items()) // _CHARACTERS_PER_CONNECTION)
         part.fields = dict(placed.fields) | {key: text for key, text in part.fields.items() if text}
         return part
 

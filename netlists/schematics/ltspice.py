@@ -5,17 +5,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...base.errors import InputError
-from ...base.limits import MAX_ELEMENTS, MAX_INCLUDES, MAX_NESTING, MAX_NETLIST_BYTES
+from ...base.limits import MAX_ELEMENTS, MAX_NESTING, MAX_NETLIST_BYTES
 from ...base.text import listing, one_line, quoted, read_text
 from ..circuit import GROUND
 from ..spice.read import Netlist, node_name
 from .ltspice_sheet import Nodes, Placed, Sheet, parse_sheet
 from .ltspice_symbols import JUMPER, Symbol, pin_points, read_symbol, stock_symbol
 from .model_files import ModelFiles
-from .translation import Translation, element_name, find_file, included_file, net_names, spice_word
+from .translation import Translation, element_name, included_file, net_names, spice_word
 
 _VALUES = ("spicemodel", "value", "value2", "spiceline", "spiceline2")  # in the order of an element's line
 _MODEL_FILE = re.compile(r"(?i).+\.[a-z]{2,6}")  # LTC.lib, but not level.2
+_GARBLED = re.compile(
+    r"[\d.]{0,20}\d[^\x00-\x7f\u00b5\u03bc\u03a9\u2126°]"
+)  # SPICE would read it as a unit, and ignore it
 _DEFAULT_MODELS = ("D", "NPN", "PNP", "NJF", "PJF", "NMOS", "PMOS")
 _STANDARD_LIBRARIES = {"D": "standard.dio", "Q": "standard.bjt", "J": "standard.jft", "M": "standard.mos"}
 _TOP_SHEET_ONLY = re.compile(r"(?i)\.(ac|tran|op|dc|noise|tf|net|step|meas|measure|save|plot|probe|four)\b")
@@ -111,9 +114,7 @@ class _Reader:
 
     def _symbol(self, name: str, folder: Path) -> Symbol | None:
         if (folder, name) not in self._symbols:
-            if len(self._symbols) >= MAX_INCLUDES * MAX_NESTING:
-                return None
-            file = find_file(f"{name}.asy", folder) or find_file(f"{name}.asy", self.lines.file.parent)
+            file = self.models.find(f"{name}.asy", folder)
             if file:
                 self.models.count_file(file.stat().st_size)
             self._symbols[folder, name] = read_symbol(file) if file else stock_symbol(name)
@@ -126,7 +127,7 @@ class _Reader:
         has_model = any(attributes.get(key) for key in ("spicemodel", "value", "modelfile"))
         if symbol.file is None or not symbol.pins or (has_prefix and has_model):
             return None
-        file = find_file(f"{symbol.file.stem}.asc", symbol.file.parent)
+        file = self.models.find(f"{symbol.file.stem}.asc", symbol.file.parent)
         if file is None and has_prefix:
             return None
         if file is None:
@@ -170,6 +171,8 @@ class _Reader:
             raise InputError(f"{origin}: its Prefix must be a letter of SPICE, such as X for a subcircuit")
         self._take_model_files(attributes, symbol, origin)
         values = [attributes[key] for key in _VALUES if attributes.get(key, "").strip()]
+        if garbled := _GARBLED.search(" ".join(values)):
+            raise InputError(f"{origin}: {quoted(garbled[0])} may be a µ that lost its encoding; write u for micro")
         if block:
             values = [block, *(value for value in values if "=" in value)]
         elif letter in "VI" and values[:1] == [letter]:  # the placeholder of a source that was never edited

@@ -18,6 +18,7 @@ from .translation import spice_word
 
 _MAX_MARKS = 10 * MAX_ELEMENTS  # wires and flags: a part takes about three
 _DIRECTIVE = re.compile(r"(?i)\s*TEXT(?:\s+[^\s!;]+){2,4}\s+!(.*)")
+_MICRO_ENCODED_TWICE = "Âµ"
 _BUS = re.compile(r".*\[\d+:\d+\]")
 
 
@@ -57,7 +58,7 @@ def parse_sheet(text: str, file: Path) -> Sheet:
     if not re.search(r"(?im)^[ \t]*(Version|SHEET) +\d", text):
         raise InputError(f"{file}: this is not an LTspice schematic; if it is a netlist, end its name with .cir")
     sheet = Sheet(file)
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text.replace(_MICRO_ENCODED_TWICE, "µ").split("\n"), 1):
         try:
             _take_line(sheet, line, number)
         except (ValueError, IndexError):

@@ -12,6 +12,7 @@ from ...base.text import read_text
 from .translation import find_file, included_file
 
 SUBCIRCUIT = "subckt"
+_MAX_SEARCHES = 5 * MAX_INCLUDES  # a stock symbol is sought too, and is no file
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class ModelFiles:
     def find(self, name: str, folder: Path) -> Path | None:
         """The file, sought from the folder and then from the schematic's own."""
         if (name, folder) not in self._found:
+            if len(self._found) >= _MAX_SEARCHES:
+                raise InputError(f"{self.schematic}: it names more than {_MAX_SEARCHES:,} files; check a part of it")
             self._found[name, folder] = find_file(name, folder) or find_file(name, self.schematic.parent)
         return self._found[name, folder]
 

@@ -15,7 +15,7 @@ _SPACE_BEFORE_UNIT = re.compile(rf"(?i)(?<=\d)\s+(?=(?:{_PREFIX}\s?{_UNIT}|{_PRE
 _SPACE_BEFORE_OHMS = re.compile(r"(?i)(?<=\d[km])\s+(?=ohm|ω)")
 _FRACTION_OF_A_WATT = re.compile(r"(?i)\b1/\d+\s?w\b")
 _RANGE = re.compile(rf"(?i)\d{_PREFIX}?[fh]?\s*(?:-|–|\.\.+|~|to)\s*\d[\d.]*{_PREFIX}[fh]?(?![a-z])")
-_SEPARATOR = re.compile(r"[\s/_;:()\[\]*±]+|,(?!\d)|(?<!\d),|(?<=\w)(?<!\d[eE])-")
+_SEPARATOR = re.compile(r"[\s@/_;:()\[\]*±]+|,(?!\d)|(?<!\d),|(?<=\w)(?<!\d[eE])-")
 _ARITHMETIC = re.compile(r"[{|]|//|\*\s*\d|(?<![\w.])\d+\s*[x×]\s*\d|(?<!\w)[x×]\s*\d\b|\w\s*\+\s*[\d.]++(?!%)")
 _PACKAGE = re.compile(r"0\d{3,4}|1206|1210|1812|2010|2512")
 _LINK = re.compile(r"(?i)0+(?:[.,]0+)?\s*(?:r0*|e|ohms?|ω)|jumper|short|link|wire")
@@ -76,7 +76,7 @@ def read_bead(text: str) -> tuple[float, float] | None:
     """A ferrite bead's rated impedance and its frequency, from `600R@100MHz`, `600R` or a Murata part number."""
     if murata := _MURATA_BEAD.search(text):
         return int(murata[1]) * 10.0 ** int(murata[2]), _BEADS_RATED_AT_HZ
-    words = _words(text.replace("@", " "))
+    words = _words(text)
     hertz = _amounts([word for word in words if word.lower().endswith("hz")], FREQUENCY)
     ohms = [word for word in words if not _PACKAGE.fullmatch(word) and not re.search(r"(?i)\d[pnuμm]", word)]
     impedances = _amounts(ohms, RESISTANCE)

@@ -46,7 +46,9 @@ def test_the_filter_between_a_module_and_a_socket():
     assert "U1 (SA818)" in notes(netlist)
 
 
-@pytest.mark.parametrize(("first", "second"), [("/RF", "/ant"), ("U1.ANT", "J1"), ("U1.1", "Net-(J1-Pad1)")])
+@pytest.mark.parametrize(
+    ("first", "second"), [("/RF", "/ant"), ("U1.ANT", "J1"), ("U1.1", "Net-(J1-Pad1)"), ("RF", "SMA")]
+)
 def test_other_names_for_the_ends(first, second):
     found = {e.name: e.nodes for e in read(radio(), first, second).circuit.elements}
     assert (found["C1"][0], found["C3"][0]) == (first.lower(), second.lower())

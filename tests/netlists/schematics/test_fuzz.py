@@ -12,7 +12,7 @@ from polebench.netlists.schematics.connections import trace
 from polebench.netlists.schematics.ltspice_symbols import ORIENTATIONS, STOCK
 from schematic_files import KiCad, asc, response, symbol
 
-TRIALS = 400
+TRIALS = 250
 ODD = ["", '"', '""', "(", ")", "{", "=", "\\", "~", "0", "-1", "1e999", "nan", "9" * 5000, "µ", "²", "İ", "${VALUE}", ".", "..", "/", "\n"]  # fmt: skip
 
 

@@ -191,6 +191,21 @@ def test_other_devices(nets, fields, gain):
     assert response(read(sheet, "out"), 1) == pytest.approx(gain, rel=1e-3)
 
 
+@pytest.mark.parametrize(("pins", "warned"), [("out out in", False), ("out in out", True)])
+def test_an_opamp_with_no_model_is_ideal_and_is_unstable_if_its_inputs_are_swapped(pins, warned):
+    sheet = KiCad().source("V1", "src GND").parts("R1 src in 1k; C1 in GND 1u")
+    result = polebench.check(sheet.part("U1", "TL072", f"{pins} -5V - - - +5V", "Amplifier_Operational:TL072").save())
+    assert list(result.poles) == pytest.approx([-1e3 / (2 * math.pi)])
+    assert any("unstable" in note for note in result.notes) is warned
+
+
+@pytest.mark.parametrize(("volts", "gain_db"), [(3, -6.0206), (1, -60.0087)])
+def test_a_switch(volts, gain_db):
+    sheet = KiCad().source().source("V2", "c GND", "DC", f"dc={volts}").parts("R1 out GND 1k").text(".ac dec 9 1 9")
+    sheet.part("S1", "", "c GND in out", "Mine:S", Sim_Device="SW", Sim_Type="V", Sim_Params="thr=2 ron=1k roff=1M")
+    assert gain_at(polebench.check(sheet.save()), 3) == pytest.approx(gain_db, abs=1e-3)
+
+
 def test_a_line_and_a_coupling():
     line = {
         "Sim_Device": "TLINE",

@@ -159,6 +159,7 @@ def test_a_block_that_holds_itself_or_has_no_sheet():
         (resistor("R5", "in 0", "R"), "filter.asc: R5: "),
         (resistor("R5", "in 0", "1") + resistor("r5", "in 0", "2"), "filter.asc: R5"),
         (r"TEXT 0 0 Left 2 !.param a=1\nK1 L1 L2 1", "filter.asc:9: "),
+        (resistor("R5", "in 0", "4.7¦Ì"), 'R5: "4.7¦" may be a µ'),
         ("WIRE 0 0 1", 'filter.asc:9: cannot read "WIRE 0 0 1"'),
         ("FLAG 0 0 D[0:3]", "is a bus"),
     ],
