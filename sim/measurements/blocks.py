@@ -21,10 +21,9 @@ _OPENS_A_TRACE = re.compile(r"(?i)\b(trace|data|begin|channel|values|frame|marke
 _SAMPLED_ROWS = 200
 _LONGEST_HEADER = 100_000
 # Ways to split a header whose names hold spaces themselves. The one that gives a name to each column is right.
+_WIDE_BREAKS = (r"[,;]", r"\t", r"\s{2,}")
 _NAME_BREAKS = (
     r"(?<!\bin) (?![(\[]|in\b)",
-    r"[,;]",
-    r"\t",
     r"(?<=[)\]]) ",
     rf"(?<!\bin) (?![(\[/]|in\b|(?:{UNIT}|degrees|rad)(?: |$))",
 )
@@ -192,10 +191,7 @@ def _split_names(cells: list[str], width: int) -> list[str]:
         return [first, *cells[1:]]
     line = first[:_LONGEST_HEADER]
     tidy = " ".join(line.split())
-    ways = [re.split(pattern, line if pattern == r"\t" else tidy) for pattern in _NAME_BREAKS]
-    ways.insert(0, re.split(r"\s{2,}", line))
-    if "," in line or ";" in line:
-        ways.insert(0, re.split(r"[,;]", line))
+    ways = [re.split(pattern, line) for pattern in _WIDE_BREAKS] + [re.split(pattern, tidy) for pattern in _NAME_BREAKS]
     names = next((names for names in ways if len(names) == width), re.split(_NAME_BREAKS[0], tidy))
     return [name.strip() for name in names]
 

@@ -17,7 +17,7 @@ from .curves import Curve, measurement_of
 from .export import Export
 from .measurement import Measurement
 from .number_table import Column, Table, read_tables
-from .settings import describes_traces, frequency_name, trace_label, trace_name
+from .settings import describes_traces, frequency_name, trace_label, trace_name, with_parameter
 from .unnamed_pair import CARTESIAN, clear_reading
 
 _EXAMPLE = '"Frequency (Hz), Gain (dB), Phase (deg)"'
@@ -137,7 +137,7 @@ def _named(table: Table, file: Path) -> tuple[list[Column], tuple[str, ...]]:
         is_unnamed = not column.name or column.name.lower() == "formatted data"
         if is_unnamed or ("y unit" in table.settings and role_of(column.name) in ("", "level")):
             traces[position] = replace(column, name=trace_name(column.name, position, table.settings))
-    return [first, *traces], ()
+    return [first, *(replace(column, name=with_parameter(column.name, table.settings)) for column in traces)], ()
 
 
 def _formatted_data(traces: list[Column], table: Table, file: Path) -> Column:

@@ -2,6 +2,8 @@
 
 import math
 import re
+from bisect import bisect_right
+from itertools import accumulate
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -45,11 +47,9 @@ def read_citi(text: str, file: Path, trace: str | None = None) -> Measurement:
     packages = _joined(packages)
     runs = [_run_count(package, file) for package in packages]
     name, run, notes = chosen_run(trace, sum(runs), file)
-    for package, count in zip(packages, runs, strict=True):
-        if run < count:
-            return _measurement(package, run, name, file).noting(*notes)
-        run -= count
-    raise AssertionError("the run was checked to be among these")
+    firsts = [0, *accumulate(runs)]
+    index = bisect_right(firsts, run) - 1
+    return _measurement(packages[index], run - firsts[index], name, file).noting(*notes)
 
 
 def _packages(text: str, file: Path) -> list[_Package]:
@@ -144,7 +144,11 @@ def _measurement(package: _Package, run: int, trace: str | None, file: Path) -> 
         values = _values([block[point] for point in points], form, file)
         curves.append(Curve(name, frequency_hz, values, has_phase=_NUMBERS_ON_A_LINE[form] == 2))
     responses = [curve for curve in curves if not _NO_RESPONSE.fullmatch(curve.name)]
-    s = {ports: curve.values for curve in responses if (ports := ports_in(curve.name)) and curve.has_phase}
+    s = {}
+    for curve in responses:
+        ports = ports_in(curve.name)
+        if ports and curve.has_phase:
+            s[ports] = curve.values
     if len(s) < len(responses):
         return measurement_of(responses, trace, file)
     return between_ports(frequency_hz, s, chosen_ports(s, trace, file), _references(curves, file), file)

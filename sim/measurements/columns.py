@@ -15,14 +15,14 @@ from .unnamed_pair import DEGREES, RADIANS, clear_reading, spice_radians
 # The first that matches is a column's role.
 _ROLES = {
     "phase": r"phas|\bang(le)?\b|\bdeg|°|\brad\b(?!/)|\barg\b|\b(vp|c?ph)\(",
-    "decibels": r"(?<![a-z])v?db(?![a-z])|log ?mag|\bspl\b",
+    "decibels": r"(?<![a-z])v?db(?![a-zμ])|log ?mag|\bspl\b",
     "frequency": r"fr[eé]q|hz\b|^f\b",
     "absolute": r"(?<![a-z])db(m|v|[uμ]v|mv|fs|r|u|spl)\b",
-    "other": r"ohm|ω|imped|admit|swr|delay|smith|polar|\([mμu]?w\)|^(re|im)?\W*[yz]\W?\d,?\d",
+    "other": r"(?<!\d)(?<!\d )(ohm|ω)|imped|admit|swr|delay|smith|polar|\([mμu]?w\)|^(re|im)?\W*[yz]\W?\d,?\d",
     "real": r"\bre(al)?\b|^r ",
     "imaginary": r"\bim(ag\w*)?\b|^i ",
     "linear": r"v/v|vo\w{0,9}/vi|\blin|ratio|\(x\)|\(mag\)",
-    "level": r"gain|mag|ampl|s\d\d|level|formatted data",
+    "level": r"gain|mag|ampl|s21|level|formatted data",
 }
 _LOSS = r"loss|atten|dämpf|reject|^[ir]l\b"
 _LONGEST_NAME = 300
@@ -46,7 +46,9 @@ def curves_of(frequency_hz: Floats, columns: list[Column], file: Path) -> list[C
         curves.append(Curve(columns[real].name, frequency_hz, columns[real].values + 1j * columns[imaginary].values))
     levels = having("decibels", "linear")
     if not levels and not curves:
-        levels = having("absolute") or having("level")
+        levels = having("absolute", "level")
+        if having("absolute"):  # beside these, a column that is not clearly in dB is not needed
+            levels = [index for index in levels if roles[index] == "absolute" or np.any(columns[index].values < 0)]
     phases = _partners(columns, levels, having("phase"))
     for index in levels:
         size, notes = _magnitude(columns[index], roles[index], file)

@@ -12,13 +12,14 @@ from .curves import Curve, chosen_run, from_decibels, measurement_of, polar, req
 from .export import Export
 from .measurement import Measurement
 
-_OPENING = re.compile(r"\s*Freq\.\t.*\n\s*(Step Inf.*\n\s*)?[^\t\n]+\t\(?[-+−]?(\d+\.|inf|nan)[^\t\n]*,")
+_FIRST_POINT = re.compile(r"[^\t]+\t\(?[-+−]?(\d+\.|inf|nan)[^\t]*,")
 _NUMBER = re.compile(r"[-+]?(?:1\.#[A-Z]+\d*(?:e[-+]\d+)?|[\d.]+(?:[eE][-+]?\d+)?|inf|nan)")
 
 
 def is_ltspice_text(export: Export) -> bool:
     """By its header, and a first value that is a pair."""
-    return export.opening.lstrip().startswith("Freq.\t") and bool(_OPENING.match(export.opening))
+    lines = [line.strip() for line in export.opening.split("\n") if line.strip() and not line.startswith("Step Inf")]
+    return len(lines) > 1 and lines[0].startswith("Freq.\t") and bool(_FIRST_POINT.match(lines[1]))
 
 
 def read_ltspice_text(text: str, file: Path, trace: str | None = None) -> Measurement:

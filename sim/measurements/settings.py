@@ -3,6 +3,7 @@
 import re
 
 from .cells import frequency_unit
+from .curves import ports_in
 
 _KEYS = {
     "x unit": r"x[- ]?(axis )?units?|freq(uency)? units?",
@@ -10,7 +11,7 @@ _KEYS = {
     "first part": r"xdata unit",  # FieldFox, where a trace is two columns
     "second part": r"ydata unit",
     "format": r"(trace |display )?format",
-    "parameter": r"meas(urement)?( ?type)?|s-?parameter",
+    "parameter": r"meas(urement)?( ?type)?|(s-?)?parameters?",
     "trace": r"trace name|trace(?= \d)",
 }
 _SETTING = {key: re.compile(rf"(?i)[#!%* ]*(?:{words})[:=,; \t]+(?P<value>.*)") for key, words in _KEYS.items()}
@@ -67,8 +68,18 @@ def trace_name(name: str, position: int, settings: Settings) -> str:
         return name
     label = name if name and name.lower() != "formatted data" else trace_label(settings, position)
     parameter = value("parameter") if re.fullmatch(r"(?i)s\d\d", value("parameter")) else ""
-    words = [label or f"Trace {position + 1}", parameter, f"({_unit(unit)})"]
+    words = [label or f"Column {position + 2}", parameter, f"({_unit(unit)})"]
     return " ".join(word for word in words if word)
+
+
+def with_parameter(name: str, settings: Settings) -> str:
+    """Anritsu numbers its columns, as LOGMAG2 and PHASE2, and lists each number's S-parameter above."""
+    parameters = settings.get("parameter", [])
+    numbered = re.fullmatch(r"[A-Z]+([1-9]\d?)", name)
+    if numbered and not ports_in(name) and int(numbered[1]) <= len(parameters):
+        parameter = parameters[int(numbered[1]) - 1]
+        return f"{name} {parameter}" if ports_in(parameter) else name
+    return name
 
 
 def trace_label(settings: Settings, position: int = 0) -> str:

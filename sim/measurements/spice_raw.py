@@ -70,20 +70,21 @@ def read_raw(export: Export, trace: str | None = None) -> Measurement:
     """The output of its AC analysis. Each step and each further AC plot is a run."""
     file = export.file
     names = []
-    runs: list[tuple[_Plot, Complexes, Floats]] = []
+    runs: list[tuple[_Plot, Complexes]] = []
     for plot, body in _plots(export.all_bytes(), file):
         names.append(plot.name)
         require_few_traces(len(names), file)
         if plot.is_response and plot.points:
             table = _table(plot, body, file)
-            runs += [(plot, step, step[0].real) for step in _steps(table, file)]
+            runs += [(plot, step) for step in _steps(table, file)]
             require_few_traces(len(runs), file)
     if not runs:
         if any(re.search(r"(?i)transient", name) for name in names):
             raise InputError(f"{file}: it holds a transient, which is over time and not frequency; {_CURE}")
         raise InputError(f"{file}: it holds no frequency response with points, only {listing(names)}; {_CURE}")
     name, run, notes = chosen_run(trace, len(runs), file)
-    plot, table, frequency_hz = runs[run]
+    plot, table = runs[run]
+    frequency_hz = table[0].real
     require_few_enough(len(frequency_hz), file)
     vectors = [
         Vector(words[0], values, words[1].lower())
@@ -167,11 +168,20 @@ def _binary_numbers(plot: _Plot, body: bytes, file: Path) -> Floats:
     if len(body) < size or body[size:].strip(b"\r\n\0 "):
         raise _miscounted(plot, file)
     numbers = np.frombuffer(body, "<f8", plot.points * plot.width)
-    if "fastaccess" in plot.flags:  # each variable's points lie together
-        if plot.width != plot.parts * len(plot.variables):
-            raise _miscounted(plot, file)
-        numbers = numbers.reshape(len(plot.variables), plot.points, plot.parts).transpose(1, 0, 2)
-    return numbers.reshape(plot.points, plot.width)
+    by_point = numbers.reshape(plot.points, plot.width)
+    if "fastaccess" not in plot.flags or plot.width != plot.parts * len(plot.variables):
+        return by_point
+    # Each variable's points should lie together, but some writers set the flag and leave complex data as it was.
+    by_variable = numbers.reshape(len(plot.variables), plot.points, plot.parts).transpose(1, 0, 2)
+    for table in (by_variable.reshape(plot.points, plot.width), by_point):
+        if _is_sweep(table[:, 0]):
+            return table
+    raise _miscounted(plot, file)
+
+
+def _is_sweep(frequency_hz: Floats) -> bool:
+    """Whether it rises, but for going back to its start at each step."""
+    return bool(np.all((np.diff(frequency_hz) > 0) | (frequency_hz[1:] == frequency_hz[0])))
 
 
 def _text_numbers(plot: _Plot, body: bytes, file: Path) -> Floats:

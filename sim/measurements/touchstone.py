@@ -112,9 +112,7 @@ def _parts(text: str, file: Path) -> _Parts:
             continue
         elif line.startswith("#"):
             parts.options = parts.options or _options(_with_points(line), f"{file}:{number}")
-        elif (section == "mixed-mode order" and line[0].isalpha()) or (
-            section == "reference" and _lacks_references(parts)
-        ):
+        elif section in ("reference", "mixed-mode order") and _is_short(parts, section):
             parts.keywords[section] += " " + line
         else:
             parts.data.append((number, _with_points(line)))
@@ -125,9 +123,10 @@ def _parts(text: str, file: Path) -> _Parts:
     return parts
 
 
-def _lacks_references(parts: _Parts) -> bool:
+def _is_short(parts: _Parts, keyword: str) -> bool:
+    """Whether a keyword that has a word for each port goes on in the next line."""
     stated = parts.keywords.get("number of ports", "")
-    return bool(re.fullmatch(r"\d\d?", stated)) and len(parts.keywords["reference"].split()) < int(stated)
+    return bool(re.fullmatch(r"\d\d?", stated)) and len(parts.keywords[keyword].split()) < int(stated)
 
 
 def _with_points(line: str) -> str:

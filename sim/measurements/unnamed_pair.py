@@ -25,6 +25,7 @@ READINGS: dict[str, Callable[[Floats, Floats], Complexes]] = {
 }
 _MOST_POINTS = 120
 _ROUNDING = 1e-6  # of the largest singular value: what is lower may come from the eight or so digits written
+_SCALING_ROUNDS = 3
 _CLEAR_RATIO = 1.5  # every other reading must need this many times the order
 _CLEAR_EXCESS = 2  # and this many more
 
@@ -38,7 +39,9 @@ def clear_reading(frequency_hz: Floats, first: Floats, second: Floats, among: It
     points = usable[np.unique(np.linspace(0, len(usable) - 1, _MOST_POINTS).astype(int))]
     orders = {name: _order(frequency_hz[points], READINGS[name](first[points], second[points])) for name in among}
     best, runner_up, *_ = sorted(orders, key=orders.__getitem__)
-    if orders[runner_up] >= max(_CLEAR_RATIO * orders[best], orders[best] + _CLEAR_EXCESS):
+    if best.startswith("dB") and np.all(first[points] >= 0):
+        return None  # a level that never falls below 0 dB is too much like a magnitude
+    if orders[best] and orders[runner_up] >= max(_CLEAR_RATIO * orders[best], orders[best] + _CLEAR_EXCESS):
         return best
     return None
 
@@ -71,7 +74,9 @@ def _order(frequency_hz: Floats, values: Complexes) -> int:
     left_s, left = mirrored(slice(0, None, 2))
     right_s, right = mirrored(slice(1, None, 2))
     loewner = np.subtract.outer(left, right) / np.subtract.outer(left_s, right_s)
-    loewner *= np.sqrt(abs(np.outer(left_s, right_s)))  # so that each decade weighs alike
+    # Scaled so that every point weighs alike, or else a few huge values would pass for a low order.
+    for axis in (0, 1) * _SCALING_ROUNDS:
+        loewner /= np.maximum(np.linalg.norm(loewner, axis=axis, keepdims=True), np.finfo(float).tiny)
     if not np.isfinite(loewner).all():
         return len(right)
     sizes = np.linalg.svd(loewner, compute_uv=False)

@@ -24,6 +24,7 @@ _OWN_SPACING = re.compile(rf" {_NUMBER}(?: [ -]{_NUMBER})+ ?")  # a space stands
 _NAMES = re.compile(r"\s*(frequency|time|\S+-sweep) +\S.*")
 _SAMPLED_LINES = 5
 _CLEARLY_DECIBELS = -2.0  # no magnitude is negative, and a real part seldom goes lower
+_MODEST_VOLTS = 2.0  # the most that a passive filter gives from a source of 2 V; dB or degrees would pass it
 _CURE = "put `set wr_vecnames` before wrdata, or save a raw file with `write`"
 
 
@@ -102,7 +103,7 @@ def _unnamed(scale: Floats, columns: list[Floats], trace: str | None, file: Path
         first, second = (column for group in groups for column in group)
         reading = clear_reading(scale, first, second)
         # With ngspice's own settings, two numbers to one frequency are always a complex vector.
-        if reading is None and sizes == [2] and np.nanmax(abs(first)) <= -_CLEARLY_DECIBELS:
+        if reading is None and sizes == [2] and not np.any(np.hypot(first, second) > _MODEST_VOLTS):
             reading = CARTESIAN
         if reading:
             note = f"It has no names, so its columns were taken as the frequency, then {reading}."

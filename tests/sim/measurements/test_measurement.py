@@ -16,6 +16,11 @@ def test_phases_all_written_as_zero_were_not_measured(name):
     assert sum("written as 0" in note for note in measured.tidied().notes) == 1
 
 
+def test_a_reflection_with_no_phase_is_not_fitted_as_if_it_had_one():
+    text = "# Hz S DB R 50\n1 -9 0 -1 10 -3000 -90 -3000 -90\n2 -8 0 -2 20 -3000 -90 -3000 -90"
+    assert not read_measurement(saved("a.s2p", text)).has_phase
+
+
 @pytest.mark.parametrize("degrees", ["0.01", "180"])
 @pytest.mark.parametrize("name", WITH_A_PHASE)
 def test_one_phase_that_is_not_zero_is_enough(name, degrees):

@@ -109,6 +109,7 @@ def test_each_form_of_citi(text):
 
 def test_citi_runs_and_references():
     assert read("a.cti", SWEPT_CITI, "@2").through == pytest.approx([0.7j, 0.3])
+    assert read("a.cti", PLAIN_CITI + SWEPT_CITI, "@3").through == pytest.approx([0.7j, 0.3])
     ports = "DATA PORTZ[1] RI\nDATA PORTZ[2] RI\n" + SEGMENT
     text = CITI.format("", "RI", ports, "0,.5\n.1,0\nEND\nBEGIN\n50,0\n50,0\nEND\nBEGIN\n75,0\n75,0")
     assert read("a.cti", text).ohms == (50, 75)

@@ -63,6 +63,7 @@ FILES = {
         for encoding in ("utf-8", "cp1252", "utf-16-le", "utf-16")
     },
     "fast access": raw(flags="complex forward log fastaccess", encoding="utf-16-le"),
+    "fast access in name only": raw().replace(b"complex", b"complex fastaccess"),
     "stepped": STEPPED,
     "among other plots": transient() + raw() + transient(),
     "among other plots, as text": transient(form="ascii") + raw(form="ascii") + transient(form="ascii"),

@@ -40,6 +40,7 @@ WITH_PHASE = {
     "qucs.csv": '"acfrequency";"r out.v";"i out.v"\n1000;0;0.5\n2500;0.1;0',
     "phases-first.csv": "Freq (Hz),S21 phase (deg),S11 phase (deg),S11 (dB),S21 (dB)\n1000,90,5,-1,-6.0206\n2500,0,6,-2,-20",
     "side-by-side.csv": "Freq (Hz),S11 (dB),S11 (deg),Freq (kHz),S21 (dB),S21 (deg)\n7,-1,5,1,-6.0206,90\n8,-2,6,2.5,-20,0",
+    "anritsu.csv": "!CHANNEL.1\n!PARAMETER:,S11,S21\nPNT,FREQ1.KHZ,LOGMAG1,PHASE1,FREQ2.KHZ,LOGMAG2,PHASE2\n1,1.0,-1,5,1.0,-6.0206,90\n2,2.5,-2,6,2.5,-20,0",
     "unit-cells.csv": "Frequency,,Gain,,Phase,\n1000,Hz,-6.0206,dB,90,deg\n2.5,kHz,-20,dB,0,deg",
     "paged.csv": "Freq (Hz),Gain (dB),Phase\n0,0,0\n1000,-6.0206,90\nFreq (Hz),Gain (dB),Phase\n2500,-20,0\nEND\n2024-05-01",
     **{
@@ -53,6 +54,7 @@ WITHOUT_PHASE = {
     "fsv.dat": "Type;FSV;\nStart;1000.0;Hz\nStop;2500.0;Hz\nx-Axis;LIN;\nTRACE 1:\nTrace Mode;CLR/WRITE;\nx-Unit;kHz;\ny-Unit;dBµV;\nValues;2;\n1.0;-6.0206;\n2.5;-20.0;\nTRACE 2:\nValues;2;\n1.0;-70.0;\n2.5;-71.0;",
     "ena.csv": '"# Channel 1"\n"# Trace 1"\nFrequency, Formatted Data, Formatted Data\n+1.0E+003, -6.0206E+000, +0.0E+000\n+2.5E+003, -2.0E+001, +0.0E+000',
     "fieldfox.csv": "! FILETYPE CSV\n! DATA Freq,S11,S21\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN\n1000,-1,-6.0206\n2500,-2,-20\nEND",
+    "level-and-gain.csv": "Freq (Hz),Output (dBm),Gain\n1000,-16,-6.0206\n2500,-30,-20",
     "volts.csv": "X Axis Units,Hz\nY Axis Units,V\nDATA\n1000,0.5\n2500,0.1",
     "other-phase.csv": S21_DB + S11_PHASE,
     "markers.csv": "Freq (Hz),Level (dB)\n1000,-6.0206\n2500,-20\nMarker,Time (s),Count\n1,5,6\n2,7,8",
