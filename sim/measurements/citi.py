@@ -3,9 +3,9 @@
 import math
 import re
 from bisect import bisect_right
-from itertools import accumulate
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
