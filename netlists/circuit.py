@@ -1,6 +1,6 @@
 """A circuit as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -35,6 +35,29 @@ class Formula:
     head: str
     operands: tuple["Formula | float | str", ...] = ()
 
+    @property
+    def is_sense(self) -> bool:
+        """Whether it is a voltage or a current, whose operands name nodes or an element."""
+        return bool(self.operands) and isinstance(self.operands[0], str)
+
+    def branches(self) -> Iterator["Formula"]:
+        """This formula and every one inside it."""
+        yield self
+        for operand in self.operands:
+            if isinstance(operand, Formula):
+                yield from operand.branches()
+
+    def with_senses(self, changed: Callable[["Formula"], "Formula"]) -> "Formula":
+        """The same formula with each voltage and current changed."""
+        if self.is_sense:
+            return changed(self)
+        return Formula(
+            self.head, tuple([x.with_senses(changed) if isinstance(x, Formula) else x for x in self.operands])
+        )
+
+
+HERTZ = Formula("hertz")  # the frequency of the analysis
+
 
 @dataclass(frozen=True)
 class Element:
@@ -42,6 +65,7 @@ class Element:
 
     `value` is a part's value, a controlled source's gain, a coupling, or an independent source's AC amplitude.
     `refs` names the subcircuit of an X, the coils of a K, the sensing source of an F or H, or a device's model.
+    A source has its bias in the option `dc`, and so has a resistor whose value at DC is another.
     """
 
     name: str
@@ -78,11 +102,17 @@ class Model:
 
 @dataclass(frozen=True)
 class Circuit:
-    """Elements, with the subcircuits and models that they use."""
+    """Elements, with the subcircuits and models that they use.
+
+    `options` are ngspice's, such as `temp`, and `first_guesses` the node voltages from which it seeks the operating
+    point. Neither matters to a linear circuit.
+    """
 
     elements: tuple[Element, ...]
     subcircuits: tuple[Subcircuit, ...] = ()
     models: tuple[Model, ...] = ()
+    options: tuple[tuple[str, float], ...] = ()
+    first_guesses: tuple[tuple[str, float], ...] = ()
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -93,6 +123,13 @@ class Circuit:
     def is_linear(self) -> bool:
         """Whether this flat circuit is lumped and linear, so that it needs no operating point."""
         return all(element.kind in LINEAR_KINDS for element in self.elements)
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether its small-signal response has a finite number of poles: no line, and no function of frequency."""
+        formulas = [element.formula for element in self.elements if isinstance(element.formula, Formula)]
+        uses_frequency = any(HERTZ in formula.branches() for formula in formulas)
+        return not uses_frequency and not any(element.kind in "TO" for element in self.elements)
 
     @property
     def is_passive(self) -> bool:

@@ -1,36 +1,59 @@
-"""A netlist's text as logical lines: comments gone, continuations joined, includes read, scripts dropped."""
+"""A netlist's text as logical lines: comments gone, continuations joined, includes read, scripts set aside."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from ...base.errors import InputError
 from ...base.limits import MAX_INCLUDES, MAX_NESTING, MAX_NETLIST_BYTES
 from ...base.text import quoted, read_text
+from .dialect import Dialect
 from .numbers import spice_number
 
 _COMMENT = re.compile(r";|(?:^|\s)(?://|\$(?![gGnNdD]_))")
 _WORD = re.compile(r"""(?:\{(?:[^{}]|\{[^{}]*\})*+\}|'[^']*+'|"[^"]*+"|\S)++""")
-_MAX_CARD = 100_000
-# Libraries that schematic editors name but keep to themselves: the op-amps are built in, the rest seldom used.
+_MAX_CARD = 500_000  # characters: a table of several thousand measured points fits
+_MAX_REMARKS = 100  # comment lines kept above a card: enough for a maker's heading
+_INCLUDES = (".include", ".incl", ".inc", ".lib")
+# Libraries that schematic editors name but keep to themselves. They hold definitions and no parts, so a circuit
+# that needs one of them fails on the missing name. Their op-amps are built in.
 _EDITORS_OWN = re.compile(
-    r"opamp\.sub|universalopamp[s12]*\.(sub|lib)|ngspice_mathfunc\.inc|standard\.(dio|bjt|mos|jft|cap|ind|res)"
+    r"opamp\.sub|universalopamp\w*\.(sub|lib)|standard\.(dio|bjt|mos|jft|cap|ind|res|bead)|ltc\d*\.lib|adi\d*\.lib"
+    r"|(nomd?|eval(aa|p)?|breakout)\.lib|.*\.als"
+    r"|ngspice_mathfunc\.inc|simulation_spice\.sp"
 )
+
+
+def split_words(text: str) -> list[str]:
+    """The text split at spaces, with `a = b` and anything in braces or quotes kept as one word."""
+    return _WORD.findall("=".join(piece.strip() for piece in text.split("=")))
 
 
 @dataclass(frozen=True)
 class Card:
-    """One logical line, and where it began."""
+    """One logical line, where it began, and the comment lines just above it.
+
+    Of a card `in_library`, only definitions count: LTspice and PSpice place no parts from a .lib file.
+    """
 
     text: str
     file: Path
     line: int
+    remarks: str = ""
+    in_library: bool = False
 
-    @property
+    @cached_property
     def words(self) -> list[str]:
-        """The line split at spaces, with `a = b` and anything in braces or quotes kept as one word."""
-        return _WORD.findall("=".join(piece.strip() for piece in self.text.split("=")))
+        """See split_words."""
+        return split_words(self.text)
+
+    @cached_property
+    def head(self) -> str:
+        """The element's name, or the directive with its dot, in lower case."""
+        directive = re.match(r"\.\w+", self.text)
+        return (directive[0] if directive else self.words[0]).lower()
 
     @property
     def place(self) -> str:
@@ -44,10 +67,16 @@ class Card:
 
 @dataclass
 class CardReader:
-    """Reads a netlist and all that it includes."""
+    """Reads a netlist and all that it includes.
 
+    It also gathers the lines of control blocks, the libraries that were not found, and each included file's heading.
+    """
+
+    dialect: Dialect = Dialect.NGSPICE
     notes: list[str] = field(default_factory=list)
     scripted: list[Card] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    headings: dict[Path, str] = field(default_factory=dict)
     _files: int = 0
     _bytes: int = 0
 
@@ -58,72 +87,121 @@ class CardReader:
             self.notes.append("The first line was read as part of the circuit, not as SPICE's title line.")
         elif not first.lstrip().startswith((".", "*")):
             text = "\n" + rest
-        return list(self._expand(text, file, (file.resolve(),), None))
+        cards = self._up_to_end(self._cards(text, file))
+        return list(self._expand(cards, (file.resolve(),), section=None))
 
-    def _expand(self, text: str, file: Path, chain: tuple[Path, ...], section: str | None) -> Iterator[Card]:
-        inside, found = None, section is None
-        for card in self._cards(text, file):
-            head, *rest = card.words
-            head = head.lower()
-            if head == ".end" and len(chain) == 1:
-                break
-            if head == ".endl":
-                inside = None
-            elif head == ".lib" and len(rest) == 1 and re.fullmatch(r"\w+", rest[0]) and ".endl" in text.lower():
-                inside = rest[0].lower()
-                found |= inside == section
-            elif inside == section and head in (".include", ".inc", ".lib"):
+    def _up_to_end(self, cards: list[Card]) -> list[Card]:
+        end = next((index for index, card in enumerate(cards) if card.head == ".end"), len(cards))
+        if beyond := [card for card in cards[end:] if card.head != ".end"]:
+            self.notes.append(f"{beyond[0].place}: this line and those below come after .end, and were not read.")
+        return cards[:end]
+
+    def _expand(self, cards: list[Card], chain: tuple[Path, ...], section: str | None) -> Iterator[Card]:
+        """The cards of one library section, or else those outside every section, with their includes read."""
+        has_sections = any(card.head == ".endl" for card in cards)
+        current = None
+        for card in cards:
+            if card.head == ".endl":
+                current = None
+            elif has_sections and (opened := _section_opened(card)):
+                current = opened
+            elif current == section and card.head in _INCLUDES:
                 yield from self._include(card, chain)
-            elif inside == section:
+            elif current == section:
                 yield card
-        if not found:
-            raise InputError(f"{file}: it has no library section {quoted(section)}; check the .lib line that names it")
 
     def _include(self, card: Card, chain: tuple[Path, ...]) -> Iterator[Card]:
-        head, *rest = card.words
-        name, section = " ".join(rest).strip("\"'"), None
-        if head.lower() == ".lib" and len(rest) == 2 and "." not in rest[1] and not _locate(name, card.file):
-            name, section = rest[0].strip("\"'"), rest[1].lower()
+        name, section = _included(card)
+        is_library = card.head == ".lib" and section is None and self.dialect is not Dialect.NGSPICE
         path = _locate(name, card.file)
         if path is None:
-            if _EDITORS_OWN.fullmatch(re.split(r"[\\/]", name)[-1].lower()):
-                return
-            raise card.error(f"cannot find the included file {quoted(name)}; put it beside the netlist")
+            self._do_without(name, card, is_library=is_library)
+            return
         link = path.resolve() / section if section else path.resolve()
         if link in chain:
             raise card.error(f"a loop of includes: {quoted(name)} includes itself; remove one of the lines")
         text = read_text(path, MAX_NETLIST_BYTES)
-        self._files, self._bytes = self._files + 1, self._bytes + len(text)
+        self._files += 1
+        self._bytes += len(text)
         if len(chain) > MAX_NESTING or self._files > MAX_INCLUDES or self._bytes > MAX_NETLIST_BYTES:
             raise card.error(
                 f"the includes pass the limit of {MAX_NESTING} deep, {MAX_INCLUDES} files "
                 f"or {MAX_NETLIST_BYTES / 1e6:g} MB; include only the models in use"
             )
-        yield from self._expand(text, path, (*chain, link), section)
+        cards = self._cards(text, path)
+        if section and section not in map(_section_opened, cards):
+            raise InputError(f"{path}: it has no library section {quoted(section)}; check the .lib line that names it")
+        self.headings[path] = cards[0].remarks if cards else ""
+        for inner in self._expand(cards, (*chain, link), section):
+            yield replace(inner, in_library=True) if is_library else inner
+
+    def _do_without(self, name: str, card: Card, *, is_library: bool) -> None:
+        own_name = re.split(r"[\\/]", name)[-1]
+        if not _EDITORS_OWN.fullmatch(own_name.lower()):
+            if not is_library:
+                raise card.error(f"cannot find the included file {quoted(name)}; put it beside the netlist")
+            self.notes.append(f"{card.place}: the library {quoted(own_name)} was not found; no model of it is needed.")
+        self.missing.append(own_name)
 
     def _cards(self, text: str, file: Path) -> list[Card]:
-        cards: list[Card] = []
-        scripting = continued = False
+        starts: list[Card] = []
+        pieces: list[list[str]] = []
+        remarks: list[str] = []
+        continued = False
+        for number, line in self._outside_scripts(text, file):
+            if line.startswith(("*", "#")):
+                remarks.append(line)
+                continue
+            line = _COMMENT.split(line, maxsplit=1)[0].strip()
+            if not line:
+                continue
+            body = line.removeprefix("+").removesuffix("\\\\").strip()
+            if pieces and (continued or line.startswith("+")):
+                pieces[-1].append(body)
+            elif body:
+                starts.append(Card(body, file, number, "\n".join(remarks[:_MAX_REMARKS])))
+                pieces.append([body])
+                remarks = []
+            continued = line.endswith("\\\\")
+        return [_joined(start, lines) for start, lines in zip(starts, pieces, strict=True)]
+
+    def _outside_scripts(self, text: str, file: Path) -> Iterator[tuple[int, str]]:
+        scripting = False
         for number, raw in enumerate(text.split("\n"), 1):
             line = raw.strip()
-            lower = line[:10].lower()
-            if lower.startswith((".control", "*#")) and not scripting:
-                scripting = lower.startswith(".control")
-                what = "control block" if scripting else "*# command"
-                self.notes.append(f"{file.name}:{number}: skipped a {what}: a netlist's commands never run.")
-            elif scripting:
-                scripting = not lower.startswith(".endc")
-                self.scripted.append(Card(line[:_MAX_CARD], file, number))
-            elif not line.startswith(("*", "#")) and (line := _COMMENT.split(line, 1)[0].strip()):
-                body = line.removeprefix("+").removesuffix("\\\\")
-                if (continued or line.startswith("+")) and cards:
-                    cards[-1] = Card(f"{cards[-1].text} {body}", file, cards[-1].line)
-                elif body.strip():
-                    cards.append(Card(body, file, number))
-                if cards and len(cards[-1].text) > _MAX_CARD:
-                    raise cards[-1].error(f"this line is longer than the limit of {_MAX_CARD:,} characters")
-                continued = line.endswith("\\\\")
-        return cards
+            start = line[:10].lower()
+            if scripting:
+                scripting = not start.startswith(".endc")
+                if command := _COMMENT.split(line[:_MAX_CARD], maxsplit=1)[0].strip():
+                    self.scripted.append(Card(command, file, number))
+            elif start.startswith(".control"):
+                scripting = True
+                self.notes.append(f"{file.name}:{number}: skipped a control block: a netlist's commands never run.")
+            elif re.match(r"\*#\s*[a-z]", start):  # and not a comment's border of # signs
+                self.notes.append(f"{file.name}:{number}: skipped a *# command: a netlist's commands never run.")
+            else:
+                yield number, line
+
+
+def _joined(start: Card, lines: list[str]) -> Card:
+    card = start if len(lines) == 1 else replace(start, text=" ".join(lines))
+    if len(card.text) > _MAX_CARD:
+        raise card.error(f"this line is longer than the limit of {_MAX_CARD:,} characters")
+    return card
+
+
+def _section_opened(card: Card) -> str | None:
+    opening = re.fullmatch(r"\.lib\s+(\w+)", card.text.lower())
+    return opening[1] if opening else None
+
+
+def _included(card: Card) -> tuple[str, str | None]:
+    """The file that a line names, and the section of it. A name may hold spaces without being in quotes."""
+    words = card.words[1:]
+    name = " ".join(words).strip("\"'")
+    if card.head == ".lib" and len(words) == 2 and "." not in words[1] and not _locate(name, card.file):
+        return words[0].strip("\"'"), words[1].lower()
+    return name, None
 
 
 def _locate(name: str, beside: Path) -> Path | None:
@@ -139,9 +217,11 @@ def _locate(name: str, beside: Path) -> Path | None:
 
 def _belongs_to_circuit(line: str, rest: str) -> bool:
     """Whether it has the shape of an element, and joins nodes or coils that the rest of the file knows."""
-    words = _COMMENT.split(line.lower(), 1)[0].split()
+    words = _COMMENT.split(line.lower(), maxsplit=1)[0].split()
     if len(words) < 4 or words[0][0] not in "rlckviefghx":
         return False
-    valued = any(spice_number(word) is not None for word in words[3:6]) or words[3].startswith(("{", "ac", "dc", "sin"))
-    known = {"0", "gnd", *re.sub(r"(?m)^[ \t]*[*#].*|;.*", "", rest).lower().split()}
-    return (valued or words[0][0] == "x") and set(words[1:3]) <= known
+    has_number = any(spice_number(word) is not None for word in words[3:6])
+    has_value = has_number or words[3].startswith(("{", "ac", "dc", "sin"))
+    uncommented = re.sub(r"(?m)^[ \t]*[*#].*|;.*", "", rest)
+    known = {"0", "gnd", *uncommented.lower().split()}
+    return (has_value or words[0].startswith("x")) and set(words[1:3]) <= known

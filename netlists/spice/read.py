@@ -1,26 +1,33 @@
 """A netlist's text as one flat circuit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...base.display import show
 from ...base.errors import InputError
-from ...base.limits import MAX_ELEMENTS, MAX_NESTING
-from ...base.text import quoted
-from ..circuit import GROUND, Circuit, Element, Formula, Model
+from ..circuit import GROUND, Circuit, Element
 from .cards import Card, CardReader
-from .deck import Block, Deck, analysis_span, assignments, sort_cards, warn_of_milli
-from .elements import READERS, Context, split_options, ungrouped
-from .expression import ExpressionError, Scope, Term
-from .models import BUILT_IN, read_model
-from .vendor import is_vendor_model
+from .deck import Block, chosen_cards, definitions, sort_cards
+from .dialect import Dialect, dialect_of
+from .expand import Expander
+from .expression import Scope
+from .hints import analysis_span, measured_nodes, scripted_options
+from .instance import Instance, node_name
+from .references import check_couplings, check_sensed_nodes, with_ammeters
+from .settings import Settings, read_settings, stepped_parameters
+
+__all__ = ["Netlist", "node_name", "parse_netlist"]
+
+_SHUNTS = "OPTIONS"  # what the shunts that an option asks for are named after
 
 
 @dataclass(frozen=True)
 class Netlist:
     """A flat circuit, with what its file says of how it is meant to be measured.
 
-    `vendor_models` are the subcircuit calls, such as XU1, whose insides are a maker's model and not the user's parts.
+    `vendor_models` are the names, such as XU1, whose insides (XU1.R1) are not the user's parts: the calls of a
+    component's model, and what we build from several elements, such as a Laplace source.
     """
 
     file: Path
@@ -31,121 +38,68 @@ class Netlist:
     vendor_models: tuple[str, ...] = ()
 
 
-def node_name(word: str) -> str:
-    """A node as the flat circuit spells it."""
-    return GROUND if word.lower() in ("0", "gnd", "/gnd", "gnd!") else word.lower()
-
-
 def parse_netlist(text: str, file: Path = Path("netlist")) -> Netlist:
     """Read SPICE text. Element names come back in upper case and nodes in lower case."""
-    reader = CardReader()
-    deck = sort_cards(reader.read(text, file))
-    deck.top.subcircuits = sort_cards(CardReader().read(BUILT_IN, file)).top.subcircuits | deck.top.subcircuits
-    expander, scope = _Expander(deck), deck.scope()
-    expander.expand(deck.top, "", {}, scope, 0)
+    reader = CardReader(dialect_of(text, file))
+    every_card = reader.read(text, file)
+    notes = reader.notes
+    top = sort_cards(every_card)
+    scope = _top_scope(top, reader.dialect, notes)
+    cards = chosen_cards(top, scope)
+    settings = read_settings(cards + scripted_options(reader.scripted, notes), scope, notes)
+    scope.set_temperature(settings.celsius)
+    expander = Expander(file, reader.headings, reader.missing, settings, notes)
+    expander.expand(Instance(top, scope, _global_nodes(every_card)), cards)
     if not expander.elements:
         raise InputError(f"{file}: no circuit elements found; give a SPICE netlist or a measurement")
-    circuit = Circuit(tuple(expander.elements.values()), models=tuple(expander.models.values()))
-    expander.check_references(circuit)
-    scripted = [card for card in reader.scripted if card.text[:3].lower() in ("ac ", "sp ")]
-    spans = [analysis_span(card, scope, deck.notes) for card in deck.analyses or scripted[:1]]
-    notes = tuple(dict.fromkeys(reader.notes + deck.notes))
+    circuit = _circuit(expander)
+    span = analysis_span(cards, reader.scripted, scope, notes)
+    measured = measured_nodes(cards, reader.scripted, circuit)
+    notes += _where_tables_end(expander.findings.table_spans_hz, span)
+    shunts = tuple(_shunts(circuit, settings))
+    vendor_models = [*expander.vendor_models, _SHUNTS] if shunts else expander.vendor_models
     return Netlist(
-        file, circuit, next(filter(None, spans), None), tuple(deck.measured), notes, tuple(expander.vendor_models)
+        file, circuit.with_elements(*shunts), span, measured, tuple(dict.fromkeys(notes)), tuple(vendor_models)
     )
 
 
-@dataclass
-class _Expander:
-    deck: Deck
-    elements: dict[str, Element] = field(default_factory=dict)
-    cards: dict[str, Card] = field(default_factory=dict)
-    models: dict[str, Model] = field(default_factory=dict)
-    vendor_models: list[str] = field(default_factory=list)
-
-    def expand(self, block: Block, path: str, ports: dict[str, str], scope: Scope, depth: int) -> None:
-        def node(word: str) -> str:
-            name = node_name(word)
-            everywhere = name == GROUND or name in self.deck.global_nodes or name.startswith("$g_")
-            return ports.get(name, name if everywhere else path.lower() + name)
-
-        def sibling(word: str) -> str:
-            return path + word.upper().replace(".", "_").replace("§", "")
-
-        def model(word: str) -> Model | None:
-            owner = next((b for b in block.enclosing() if word.lower() in b.models), None)
-            if owner is None:
-                return None
-            name = word.lower() if owner is self.deck.top else path.lower() + word.lower()
-            found = self.models.get(name) or read_model(owner.models[word.lower()], name, scope, owner)
-            if len(found.kind) > 1 or found.kind == "d":
-                self.models[name] = found
-            return found
-
-        for card in block.elements:
-            head, *words = card.words
-            kind = head[0].upper()
-            if len(words) == 1 and words[0].startswith("__"):  # KiCad's word for a symbol with no model
-                self.deck.notes.append(f"{card.place}: skipped {quoted(head)}, which has no simulation model.")
-                continue
-            if kind != "X" and kind not in READERS:
-                raise card.error(f"unknown element {quoted(head)}; if this line is a comment, begin it with *")
-            context = Context(card, sibling(head), scope, node, sibling, model, self.deck.notes)
-            try:
-                if kind == "X":
-                    self._register(context.name, card)
-                    self._call(context, words, block, depth)
-                else:
-                    for element in READERS[kind](context, words):
-                        self._register(element.name, card)
-                        self.elements[element.name] = element
-            except ExpressionError as error:
-                raise card.error(str(error)) from None
-
-    def _register(self, name: str, card: Card) -> None:
-        if name in self.cards:
-            raise card.error(f"{quoted(name)} is already defined on line {self.cards[name].line}; rename one of them")
-        if len(self.cards) >= MAX_ELEMENTS:
-            raise card.error(f"the circuit passes the limit of {MAX_ELEMENTS:,} elements; check a part of it")
-        self.cards[name] = card
-
-    def _call(self, c: Context, words: list[str], block: Block, depth: int) -> None:
-        first_option = next((i for i, word in enumerate(words) if "=" in word), len(words))
-        *nodes, name = ungrouped(split_options(words[:first_option])[0]) or [""]
-        called = next((b.subcircuits[name.lower()] for b in block.enclosing() if name.lower() in b.subcircuits), None)
-        if called is None:
-            raise c.card.error(f"unknown subcircuit {quoted(name)}; add its .subckt, or .include the file with it")
-        if len(nodes) != len(called.ports):
-            raise c.card.error(f"{quoted(name)} has {len(called.ports)} pins, but {len(nodes)} nodes are given")
-        if depth >= MAX_NESTING:
-            raise c.card.error(f"subcircuits are nested more than {MAX_NESTING} deep; does {quoted(name)} call itself?")
-        warn_of_milli(c.card, self.deck.notes)
-        if is_vendor_model(name, called, c.card.file):
-            self.vendor_models.append(c.name)
-        given: dict[str, str | Term] = {
-            key: c.scope.fold(value) for key, value in assignments(" ".join(words[first_option:])).items()
-        }
-        if "m" in given and "m" not in called.parameters and given["m"] != 1:
-            raise c.card.error("m= is not supported on a subcircuit; place each copy")
-        scope = c.scope.inner(called.parameters | given)
-        scope.functions |= called.functions
-        ports = dict(zip(map(node_name, called.ports), map(c.node, nodes), strict=True))
-        self.expand(called, c.name + ".", ports, scope, depth + 1)
-
-    def check_references(self, circuit: Circuit) -> None:
-        nodes = {GROUND, *circuit.nodes}
-        for element in circuit.elements:
-            wanted = [("L" if element.kind == "K" else "V", ref) for ref in element.refs if element.kind in "KFH"]
-            for kind, name in (*wanted, *_sensed(element.formula)):
-                known = name in nodes if kind == "node" else name in self.elements and self.elements[name].kind == kind
-                if not known:
-                    what = {"L": "coil", "V": "voltage source"}.get(kind, kind)
-                    raise self.cards[element.name].error(f"there is no {what} {quoted(name)}; check the name")
+def _top_scope(top: Block, dialect: Dialect, notes: list[str]) -> Scope:
+    parameters, functions = definitions(top, notes)
+    return Scope(parameters | stepped_parameters(top.body, notes), functions, dialect)
 
 
-def _sensed(term: Term | str | None) -> Iterator[tuple[str, str]]:
-    if isinstance(term, Formula):
-        for operand in term.operands:
-            if isinstance(operand, str):
-                yield "node" if term.head == "v" else "V", operand
-            yield from _sensed(operand)
+def _global_nodes(cards: list[Card]) -> frozenset[str]:
+    return frozenset(word.lower() for card in cards if card.head == ".global" for word in card.words[1:])
+
+
+def _circuit(expander: Expander) -> Circuit:
+    check_sensed_nodes(expander.elements, expander.findings.sensed_nodes)
+    check_couplings(expander.elements, expander.cards)
+    elements = with_ammeters(expander.elements, expander.cards, expander.stand_ins)
+    circuit = Circuit(tuple(elements), models=expander.simulated_models)
+    if circuit.is_linear:
+        return circuit
+    nodes = set(circuit.nodes)
+    guesses = tuple((node, volts) for node, volts in expander.first_guesses.items() if node in nodes)
+    return replace(circuit, options=expander.settings.for_ngspice, first_guesses=guesses)
+
+
+def _shunts(circuit: Circuit, settings: Settings) -> Iterator[Element]:
+    """What rshunt and cshunt add at every node. A conductance is a G, so that it is never taken for a load."""
+    held = {node for e in circuit.elements if e.kind == "V" and GROUND in e.nodes for node in e.nodes}
+    for number, node in enumerate(circuit.nodes, 1):
+        if node in held or " " in node:  # across a source it does nothing, and a hidden node is not the user's
+            continue
+        if settings.shunt_siemens:
+            yield Element(f"{_SHUNTS}.G{number}", (node, GROUND, node, GROUND), settings.shunt_siemens)
+        if settings.shunt_farads:
+            yield Element(f"{_SHUNTS}.C{number}", (node, GROUND), settings.shunt_farads)
+
+
+def _where_tables_end(tables: list[tuple[float, float, Card]], span: tuple[float, float] | None) -> list[str]:
+    """One note for each range of frequencies that a FREQ table covers, if the sweep may leave it."""
+    left = {(low, high): card for low, high, card in tables if span is None or span[0] < low or span[1] > high}
+    return [
+        f"{card.place}: this table runs from {show(low, 'Hz')} to {show(high, 'Hz')}; beyond, its ends were held."
+        for (low, high), card in left.items()
+    ]

@@ -64,6 +64,9 @@ def to_spice(
     if circuit.subcircuits or circuit.is_linear:
         is_active = any(element.kind in "XEFGH" for element in circuit.elements)
         lines.append(_ACTIVE_OPTIONS if is_active else _LINEAR_OPTIONS)
+    if circuit.options:
+        lines.append(f".options {' '.join(_assignments(circuit.options))}")
+    lines += [f".nodeset v({node})={number(volts)}" for node, volts in circuit.first_guesses]
     if span_hz:
         lines.append(f".ac dec 100 {span_hz[0]:.6g} {span_hz[1]:.6g}")
         lines.append(f".print ac {' '.join(map(_printed, outputs))}")
@@ -131,20 +134,19 @@ def _distinct(wishes: dict[str, str], reserved: Iterable[str]) -> dict[str, str]
 
 
 def _renamed(circuit: Circuit, nodes: dict[str, str], names: dict[str, str], models: dict[str, str]) -> Circuit:
-    def in_formula(term: Formula | float) -> Formula | float:
-        if not isinstance(term, Formula):
-            return term
-        known = nodes if term.head == "v" else names
-        return Formula(term.head, tuple(known[x] if isinstance(x, str) else in_formula(x) for x in term.operands))
+    def in_sense(sense: Formula) -> Formula:
+        known = nodes if sense.head == "v" else names
+        return Formula(sense.head, tuple(known[str(name)] for name in sense.operands))
 
     def in_element(element: Element) -> Element:
         referred = names if element.kind in "KFH" else models
+        formula = element.formula
         return replace(
             element,
             name=names[element.name],
             nodes=tuple(nodes[node] for node in element.nodes),
             refs=tuple(referred[ref] for ref in element.refs),
-            formula=None if element.formula is None else in_formula(element.formula),
+            formula=formula.with_senses(in_sense) if isinstance(formula, Formula) else formula,
         )
 
     return replace(
@@ -152,6 +154,7 @@ def _renamed(circuit: Circuit, nodes: dict[str, str], names: dict[str, str], mod
         elements=tuple(map(in_element, circuit.elements)),
         subcircuits=(),
         models=tuple(replace(model, name=models[model.name]) for model in circuit.models),
+        first_guesses=tuple((nodes[node], volts) for node, volts in circuit.first_guesses if node in nodes),
     )
 
 
@@ -162,11 +165,15 @@ def _printed(pair: tuple[str, str]) -> str:
 
 def _card(element: Element) -> str:
     words = [element.name, *element.nodes, *element.refs]
+    options = dict(element.options)
     if element.kind in "VI":
-        words += ["DC", number(dict(element.options).get("dc", 0)).removesuffix(".0")]
+        words += ["DC", number(options.get("dc", 0)).removesuffix(".0")]
         words += ["AC", number(element.value).removesuffix(".0")]
     elif element.formula is not None:
-        words.append(f"{'I' if dict(element.options).get('current') else 'V'}={_formula(element.formula)}")
+        quantity = "I" if options.get("current") else "V"
+        words.append(f"{quantity}={_formula(element.formula)}")
+    elif element.kind == "R" and "dc" in options:
+        words += [number(options["dc"]), f"ac={number(element.value)}"]
     elif element.kind in "RLCKEFGH":
         words.append(number(element.value))
     else:
@@ -188,6 +195,8 @@ def _formula(term: Formula | float | str) -> str:
     if not isinstance(term, Formula):
         return f"({number(term)})" if term < 0 else number(term)
     operands = [_formula(operand) for operand in term.operands]
+    if not operands:
+        return term.head
     if term.head == "if":
         return "({} ? {} : {})".format(*operands)
     if term.head[0].isalpha():

@@ -95,11 +95,11 @@ def test_includes_and_library_sections():
         ("R1 a 0 2", "already defined"),
         ("K1 L1 L2 0.5", "no coil"),
         ("R2 a 0 {1/}", "cannot read"),
-        (".options rshunt=1k", "would change the circuit"),
-        (".if (1)", "not supported"),
+        (".options scale=1u", "could change the circuit"),
+        (".if (1)", "never closed"),
         ("C1 a 0 1n Q=x*2", "not supported"),
         (".subckt s a", "never closed"),
-        ("E1 a 0 b 0 laplace=1/s", "transfer function"),
+        ("E1 a 0 b 0 laplace=floor(s)", "not supported in a function of s"),
     ],
 )
 def test_mistakes_get_their_file_and_line(line, cause):
