@@ -13,7 +13,7 @@ from ..spice.read import Netlist, node_name
 from .board import cut_out, in_the_path, is_ground, is_rail
 from .board_parts import MODELLED, Piece, Role, absence, pieces_of
 from .connections import Groups
-from .kicad_fields import Model, model_of
+from .kicad_fields import Model, model_of, parameters
 from .kicad_library import Directive, Library, read_directives
 from .kicad_models import Writer
 from .kicad_names import Nodes, find_net, no_such_net, signal_names
@@ -199,7 +199,7 @@ class _Schematic:
         pins = tuple(part.pins.values())
         if part.marks.not_on_board and source is None:
             return [Piece(part, Role.ABSENT, pins, remark="not on the board")]
-        if model is None or any(piece.role is Role.OPAMP for piece in drawn) or _is_only_a_value(part, model):
+        if model is None or any(piece.role is Role.OPAMP for piece in drawn) or _value_decides(part, model, drawn):
             return drawn
         if model.is_source and part is not source:
             return [Piece(part, Role.PORT, pins, remark="a source that was not named")]
@@ -240,7 +240,15 @@ def _is_spice_passive(part: Part) -> bool:
     return is_number or part.value.startswith(("{", "'"))
 
 
-def _is_only_a_value(part: Part, model: Model) -> bool:
-    """Whether the model adds nothing to the value, which on a board is then read by a board's stricter rules."""
-    adds_something = model.name or model.parameters or model.kind == "POT" or model.text not in ("", part.value)
-    return model.letter in ("R", "L", "C") and not adds_something and not part.value.startswith(("{", "'"))
+def _value_decides(part: Part, model: Model, drawn: list[Piece]) -> bool:
+    """Whether a board's R, L or C goes by its Value, which is what gets fitted, and not by a hidden field.
+
+    Such a field may be left over from the part that this one was copied from. It counts if it says more.
+    """
+    if model.letter not in ("R", "L", "C") or model.name or model.kind == "POT" or part.value.startswith(("{", "'")):
+        return False
+    given = parameters(model.parameters)
+    if not given and model.text in ("", part.value):
+        return True
+    is_a_number = given.keys() <= {model.letter.lower()} and len(model.text.split()) <= 1
+    return is_a_number and all(piece.role in MODELLED for piece in drawn)

@@ -20,7 +20,8 @@ _OWN_LIBRARY = "simulation_spice.sp"
 
 _OPAMP_PARAMETERS = "POLE=20 GAIN=20k VOFF=10m ROUT=10"
 _PASSED_ON = "kicad_builtin_opamp POLE={POLE} GAIN={GAIN} VOFF={VOFF} ROUT={ROUT}"
-# What KiCad's Simulation_SPICE library does. Its op-amp has one pole, with 6.28 for 2π, and stops at its supplies.
+# What KiCad's Simulation_SPICE library does. Its op-amp has one pole, with 6.28 for 2π.
+# The supplies are ignored, which keeps the circuit linear and so its poles exact.
 _OWN_MODELS = {
     "kicad_builtin_vdiff": ("in+ in- out", "E1 out 0 in+ in- 1"),
     "kicad_builtin_opamp": (
@@ -29,13 +30,8 @@ _OWN_MODELS = {
         "G1 0 stage shifted in- 1e-4",
         "R1 stage 0 {GAIN*1e4}",
         "C1 stage 0 {1e-4/(6.28*GAIN*POLE)}",
-        "E1 top 0 vcc 0 1",
-        "E2 bottom 0 vee 0 1",
-        "D1 stage top clamp",
-        "D2 bottom stage clamp",
-        "E3 buffered 0 stage 0 1",
+        "E1 buffered 0 stage 0 1",
         "R2 buffered out {ROUT}",
-        ".model clamp D(N=0.01)",
     ),
     "kicad_builtin_opamp_dual": (
         f"out1 in1- in1+ vee in2+ in2- out2 vcc {_OPAMP_PARAMETERS}",

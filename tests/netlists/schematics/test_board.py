@@ -143,6 +143,13 @@ def test_couplings_and_models_on_a_board():
     assert not {"L3", "K2"} & found.keys()
 
 
+def test_the_fitted_value_wins_over_a_field_that_is_left_over():
+    sheet = radio().part("C7", "22p", "mid GND", Sim_Device="C", Sim_Params="c=100n")
+    found = table(read(sheet.part("D1", "BB153", "mid GND", "Device:D", Sim_Device="C", Sim_Params="c=5p")))
+    assert (found["C7"][-1], found["CD1"][-1]) == (22e-12, 5e-12)
+    assert "has no unit" in refusal(radio().part("C7", "22", "mid GND", Sim_Device="C", Sim_Params='c=""'))
+
+
 def sallen_key(**fields):
     """One half is the filter, on a single supply; the other buffers its reference, which another channel shares."""
     sheet = KiCad().parts("R1 in a 10k; R2 a b 10k; C1 a out 20n; C2 b ref 10n; R5 +5V half 1k; R6 half GND 1k")
