@@ -8,9 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ._commands import check, figures, synthesise, to_json, tolerance, tune
+    from ._check import check
     from ._designs import design, load_design
     from ._examples import examples, new
+    from ._results import figures, to_json
+    from ._starter import new_from
+    from ._synthesise import synthesise
+    from ._tolerance import tolerance
+    from ._tune import tune
     from ._validate import Run, validate
     from .base.errors import InputError, NoCircuitError, PolebenchError, SimulatorError
     from .sim.inspection.result import CheckResult
@@ -19,6 +24,7 @@ if TYPE_CHECKING:
     from .sim.validation import DesignResult
     from .sim.verdicts.checks import Check
     from .spec.design import Design
+    from .spec.under_test import CircuitUnderTest
     from .synth.approximation.transforms import (
         exact_bandpass,
         geffe_sections,
@@ -33,6 +39,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Check",
     "CheckResult",
+    "CircuitUnderTest",
     "Design",
     "DesignResult",
     "InputError",
@@ -54,6 +61,7 @@ __all__ = [
     "midband",
     "narrowband_bandpass",
     "new",
+    "new_from",
     "polar_bandpass",
     "synthesise",
     "to_json",
@@ -62,7 +70,12 @@ __all__ = [
     "validate",
 ]
 _HOMES = {
-    "._commands": "check figures synthesise to_json tolerance tune",
+    "._check": "check",
+    "._results": "figures to_json",
+    "._starter": "new_from",
+    "._synthesise": "synthesise",
+    "._tolerance": "tolerance",
+    "._tune": "tune",
     "._examples": "examples new",
     "._validate": "Run validate",
     ".base.errors": "InputError NoCircuitError PolebenchError SimulatorError",
@@ -73,6 +86,7 @@ _HOMES = {
     ".sim.validation": "DesignResult",
     ".spec.design": "Design",
     "._designs": "design load_design",
+    ".spec.under_test": "CircuitUnderTest",
     ".synth.synthesis": "Synthesis",
     ".synth.approximation.transforms": (
         "exact_bandpass geffe_sections geffe_zeros midband narrowband_bandpass polar_bandpass"

@@ -1,14 +1,22 @@
-"""Making a design, from a file or from keywords."""
+"""Making a design, from a file or from keywords, and its circuit under test."""
 
+import os
 from pathlib import Path
 from typing import Any
 
+from .base.errors import InputError
 from .spec.design import Design
 from .spec.design_file import design_from_keywords, read_design
+from .spec.own_circuit import from_file
+from .spec.under_test import CircuitUnderTest
+from .synth.realising import asked_curve
 from .synth.rules import CATALOGUE
+from .synth.synthesis import synthesise
+
+Given = Design | str | os.PathLike[str]
 
 
-def load_design(path: str | Path) -> Design:
+def load_design(path: str | os.PathLike[str]) -> Design:
     """Read a design file. Raises InputError, naming every mistake in it."""
     return read_design(Path(path), CATALOGUE)
 
@@ -19,3 +27,15 @@ def design(name: str = "design", **keys: Any) -> Design:
     >>> design(band="lowpass", family="butterworth", passband="1 MHz", order=3, topology="ladder", source=50, load=50)
     """
     return design_from_keywords(name, keys, CATALOGUE)
+
+
+def under_test(given: Given) -> CircuitUnderTest:
+    """A design's circuit: synthesised, or read from the file that it names."""
+    design = given if isinstance(given, Design) else load_design(given)
+    if design.circuit.file is None:
+        return synthesise(design)
+    try:
+        asked = asked_curve(design) if design.response else None
+    except InputError as error:
+        raise type(error)(f"{design.label}: {error}") from None
+    return from_file(design, asked)

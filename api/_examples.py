@@ -1,19 +1,23 @@
 """The examples that come with polebench."""
 
+import os
 import tomllib
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from .base.errors import InputError
 from .base.text import quoted, suggestion
-from .reports.files.writing import write_files
+from .reports.files.writing import write_new
+
+
+def _folder() -> Traversable:
+    return files(f"{__package__}.designs")
 
 
 def _texts() -> dict[str, str]:
-    found = sorted(files(f"{__package__}.designs").iterdir(), key=lambda entry: entry.name.removesuffix(".toml"))
-    return {
-        entry.name.removesuffix(".toml"): entry.read_text("utf-8") for entry in found if entry.name.endswith(".toml")
-    }
+    designs = [entry for entry in _folder().iterdir() if entry.name.endswith(".toml")]
+    return dict(sorted((entry.name.removesuffix(".toml"), entry.read_text("utf-8")) for entry in designs))
 
 
 def examples() -> dict[str, str]:
@@ -22,12 +26,19 @@ def examples() -> dict[str, str]:
 
 
 def new(example: str, folder: str | Path = ".") -> Path:
-    """Write a commented example as EXAMPLE.toml, never over a file, and return its path."""
-    texts, name = _texts(), example.removesuffix(".toml")
+    """Write a commented example as EXAMPLE.toml, with any circuit file that it names; never over a file.
+
+    Returns the design's path.
+    """
+    texts = _texts()
+    name = example.removesuffix(".toml")
     if name not in texts:
         raise InputError(f"there is no example {quoted(example)}; {suggestion(name, texts)}")
     path = Path(folder, f"{name}.toml")
-    if path.exists() or path.is_symlink():
-        raise InputError(f"{path}: exists already, and was left as it is; rename it, or work in another folder")
-    write_files(path.parent, {path.name: texts[name]})
+    wanted = {path: texts[name]}
+    if circuit := tomllib.loads(texts[name])["circuit"].get("file"):
+        wanted[Path(folder, circuit)] = (_folder() / circuit).read_text("utf-8")
+    # One that is in the way goes first, so that its refusal leaves nothing half copied.
+    for target in sorted(wanted, key=lambda target: not os.path.lexists(target)):
+        write_new(target, wanted[target])
     return path

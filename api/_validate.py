@@ -2,24 +2,29 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
-from dataclasses import dataclass, replace
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from ._designs import load_design
+from ._designs import Given, load_design, under_test
 from .base.errors import InputError, PolebenchError, SimulatorError, unexpected
-from .reports.files.folders import RUN_FILES, clear_design, write_design, write_run
-from .reports.files.writing import remove_files
+from .reports.files.folders import (
+    RUN_FILES,
+    clear_design,
+    clear_run,
+    design_names,
+    require_apart,
+    write_design,
+    write_run,
+)
 from .reports.pages import fragment
-from .reports.tables import run_table
+from .reports.tables.validation import run_table
 from .sim.engines.pool import in_parallel, job_count
 from .sim.engines.simulators import Engine, choose_engine
 from .sim.validation import DesignResult, validate_design
 from .spec.design import Design
-from .synth.synthesis import synthesise
-
-Given = Design | str | os.PathLike[str]
+from .spec.under_test import CircuitUnderTest
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,15 +83,17 @@ def validate(
     number done and the number in all.
     """
     folder = None if out is None else Path(out)
-    if folder:
-        remove_files(folder, RUN_FILES)
-    sources = _sources(designs or ("designs",))
+    try:
+        sources = _sources(designs or ("designs",))
+    except InputError:
+        if folder:
+            clear_run(folder, report=report)
+        raise
     names = _unique_names(sources)
     if folder:
         for source, name in zip(sources, names, strict=True):
-            path = source.path if isinstance(source, Design) else source
-            if path and os.path.realpath(path.parent) == os.path.realpath(folder / name):
-                raise InputError(f"{path}: its results would replace files in its own folder; choose another --out")
+            _require_another_folder(source, folder, name)
+        clear_run(folder, report=report)
         for name in names:
             clear_design(folder, name)
     simulator = choose_engine(engine)
@@ -97,7 +104,7 @@ def validate(
             progress(0, len(work))
         with closing(in_parallel(_run, work, job_count(jobs))) as outcomes:
             for index, outcome in outcomes:
-                results[index] = _abandoned(work[index], outcome) if isinstance(outcome, SimulatorError) else outcome
+                results[index] = _failed(work[index], outcome) if isinstance(outcome, SimulatorError) else outcome
                 if progress:
                     progress(len(results), len(work))
     finally:
@@ -106,7 +113,7 @@ def validate(
                 clear_design(job.out, job.name)
     run = Run(tuple(results[index] for index in range(len(work))))
     if folder:
-        write_run(folder, run.designs, report)
+        write_run(folder, run.designs, report=report)
     return run
 
 
@@ -133,10 +140,26 @@ def _sources(given: Iterable[Given | Iterable[Given]]) -> list[Design | Path]:
     return found
 
 
+def _require_another_folder(source: Design | Path, out: Path, name: str) -> None:
+    """Raise InputError if a design's results would go among the files that it is made of."""
+    path = source.path if isinstance(source, Design) else source
+    if path and os.path.realpath(path.parent) == os.path.realpath(out / name):
+        raise InputError(f"{path}: its results would go into its own folder; choose another --out")
+    if not os.path.isdir(out / name):  # noqa: PTH112
+        return
+    try:
+        design = source if isinstance(source, Design) else load_design(source)
+    except InputError:
+        return  # that is this design's own result
+    require_apart(design, out / name, design_names(out, name))
+
+
 def _unique_names(sources: list[Design | Path]) -> list[str]:
     """Each design's name, with -2, -3 and so on where two would share a folder, even on a disk blind to case."""
     wanted = [(source.name if isinstance(source, Design) else source.stem).strip(".") or "design" for source in sources]
-    taken, reserved, names = set(RUN_FILES), {name.casefold() for name in wanted}, []
+    taken = set(RUN_FILES)
+    reserved = {name.casefold() for name in wanted}
+    names = []
     for name in wanted:
         if name.casefold() in taken:
             name = next(new for n in count(2) if (new := f"{name}-{n}").casefold() not in taken | reserved)
@@ -146,41 +169,35 @@ def _unique_names(sources: list[Design | Path]) -> list[str]:
 
 
 def _run(job: _Job) -> DesignResult:
-    result = DesignResult(job.name, job.engine.name, notice=job.engine.notice)
+    found = None
     try:
         design = job.source if isinstance(job.source, Design) else load_design(job.source)
-        result = replace(result, synthesis=synthesise(design.model_copy(update={"name": job.name})))
-        assert result.synthesis
-        result = validate_design(result.synthesis, job.engine, explain=job.report)
-        return _written(job, result)
+        found = under_test(design.model_copy(update={"name": job.name}))
+        result = validate_design(found, job.engine, explain=job.report)
+        if job.out:
+            write_design(job.out, result, report=job.report)
     except Exception as error:
         if os.environ.get("POLEBENCH_DEBUG") and not isinstance(error, PolebenchError):
             raise
-        return _written(job, _failed(job, result, error))
-
-
-def _failed(job: _Job, result: DesignResult, error: Exception) -> DesignResult:
-    label = job.source.label if isinstance(job.source, Design) else job.source
-    if isinstance(error, PolebenchError):
-        message, status = (
-            str(error) if result.synthesis is None and isinstance(error, InputError) else f"{label}: {error}",
-            error.exit_status,
-        )
-    else:
-        message, status = f"{label}: {unexpected(error)}", SimulatorError.exit_status
-    return DesignResult(
-        job.name, result.engine, synthesis=result.synthesis, notice=result.notice, error=message, error_status=status
-    )
-
-
-def _written(job: _Job, result: DesignResult) -> DesignResult:
-    if job.out:
-        write_design(job.out, result, job.report)
+        return _failed(job, error, found)
     return result
 
 
-def _abandoned(job: _Job, error: SimulatorError) -> DesignResult:
-    """The result of a design whose worker died."""
+def _failed(job: _Job, error: Exception, found: CircuitUnderTest | None = None) -> DesignResult:
+    """The result of a design that could not be run, with a page that says so if one can be written."""
+    label = job.source.label if isinstance(job.source, Design) else str(job.source)
+    if isinstance(error, PolebenchError):
+        names_its_file = isinstance(error, InputError) and (found is None or str(error).startswith(label))
+        message = str(error) if names_its_file else f"{label}: {error}"
+        status = error.exit_status
+    else:
+        message = f"{label}: {unexpected(error)}"
+        status = SimulatorError.exit_status
+    result = DesignResult(
+        job.name, job.engine.name, synthesis=found, notice=job.engine.notice, error=message, error_status=status
+    )
     if job.out:
         clear_design(job.out, job.name)
-    return _written(job, _failed(job, DesignResult(job.name, job.engine.name, notice=job.engine.notice), error))
+        with suppress(InputError):  # the folder may be just what failed
+            write_design(job.out, result, report=job.report)
+    return result

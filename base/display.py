@@ -26,6 +26,12 @@ class Table:
     rows: tuple[tuple[str, ...], ...]
     caption: str = ""
 
+    def trimmed(self) -> "Table":
+        """The table without its empty columns."""
+        kept = [column for column in range(len(self.header)) if any(row[column] for row in self.rows)]
+        header, *rows = (tuple(row[column] for column in kept) for row in (self.header, *self.rows))
+        return Table(self.title, header, tuple(rows), self.caption)
+
 
 @singledispatch
 def as_html(_result: object) -> str | None:

@@ -32,12 +32,13 @@ CAPACITANCE = Kind("a capacitance", "F", _spelled("f fd farad farads"), "5 pF", 
 INDUCTANCE = Kind("an inductance", "H", _spelled("h hy henry henrys henries"), "1.2 uH", 1e-15, 1e6)
 TIME = Kind("a time", "s", _spelled("s sec secs second seconds"), "0.5 us", 1e-15, 1e5)
 CONDUCTANCE = Kind("a transconductance", "S", _spelled("s siemens mho mhos a/v"), "12.5 mS", 1e-9, 1e3)
-DECIBELS = Kind("a level in dB", "dB", _spelled("db decibel decibels"), "0.5 dB", -1000, 1000, False)
-SHARE = Kind("a share", "", {"%": 0.01, "percent": 0.01}, "5%", 0, 1, False)
+DECIBELS = Kind("a level in dB", "dB", _spelled("db decibel decibels"), "0.5 dB", -1000, 1000, prefixed=False)
+SHARE = Kind("a share", "", {"%": 0.01, "percent": 0.01}, "5%", 0, 1, prefixed=False)
 NUMBER = Kind("a number", "", _spelled("x v/v"), "100", 1e-6, 1e12)
+VSWR = Kind("a standing-wave ratio", "", {}, "1.5", 1, 1e6, prefixed=False)
 _OCTAVES = _spelled("db/octave db/oct dbperoctave")
 _DECADES = dict.fromkeys(("db/decade", "db/dec", "dbperdecade"), math.log10(2))
-SLOPE = Kind("a slope", "dB/octave", _OCTAVES | _DECADES, "24 dB/octave", 1, 1000, False)
+SLOPE = Kind("a slope", "dB/octave", _OCTAVES | _DECADES, "24 dB/octave", 1, 1000, prefixed=False)
 PART_KINDS = {"R": RESISTANCE, "L": INDUCTANCE, "C": CAPACITANCE}
 
 _PREFIXES = {
@@ -82,6 +83,8 @@ def _suffix(match: re.Match[str]) -> str:
 
 
 def _from_text(text: str, kind: Kind) -> float:
+    if kind is VSWR:
+        text = re.sub(r"^\s*1\s*:|:\s*1\s*$", "", text[:200])
     match = _QUANTITY.fullmatch(_tidy(text))
     unreadable = ValueError(f'cannot read {quoted(text)} as {kind.name}; write it like "{kind.example}"')
     if not match or len(text) > 100:

@@ -68,3 +68,16 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     choices = {choice.lower(): choice for choice in known}
     near = difflib.get_close_matches(word[:100].lower(), choices, n=1)
     return f"did you mean {quoted(choices[near[0]])}?" if near else f"use one of {listing(choices.values())}"
+
+
+def missing_file(path: Path) -> str:
+    """What to say of a file that a design names and that is not there, with the nearest name; empty if it is."""
+    try:
+        if path.is_file():
+            return ""
+        beside = [entry.name for entry in path.parent.iterdir() if entry.is_file()]
+    except (OSError, ValueError):
+        beside = []
+    near = difflib.get_close_matches(path.name, beside, n=1)
+    cure = f"did you mean {quoted(near[0])}?" if near else "it is sought from the design file's folder"
+    return f"there is no file {quoted(path)}; {cure}"

@@ -9,6 +9,7 @@ from pathlib import Path
 import polebench
 from measure import POLEBENCH, header, row, timed
 from polebench.netlists.spice.write import anonymous, to_spice
+from polebench.sim.engines.simulators import choose_engine
 from polebench.sim.tolerance.trials import Trials
 
 DESIGNS = Path(__file__).parent / "designs"
@@ -18,7 +19,7 @@ POINTS, TRIALS, PEER_TRIALS = 401, 300_000, 2000
 def alter_loop(path, folder):
     """Seconds for one trial in the `ngspice` program, less its start-up: alter each part, sweep, take the worst."""
     synthesis = polebench.synthesise(path)
-    trials = Trials.of(synthesis, synthesis.built, POINTS)
+    trials = Trials.of(synthesis, synthesis.built, choose_engine("builtin"), POINTS)
     plain, nodes = anonymous(trials.circuit)
     renamed = {old.name: new for old, new in zip(trials.circuit.elements, plain.elements, strict=True)}
     altered = [(renamed[variable.followers[0][0]], variable.tolerance) for variable in trials.variables]

@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 import polebench
 import typer
 
-from ..base.errors import PolebenchError, SimulatorError, unexpected
+from ..base.errors import InputError, PolebenchError, SimulatorError, unexpected
 from ..sim.engines.pool import job_count
 from ..sim.engines.worker import GC_THRESHOLD, ONE_THREAD, start_early
 from .terminal import complain, progress_bar, say, table
@@ -34,6 +34,12 @@ Engine = Annotated[
     str, typer.Option("--engine", metavar="auto|ngspice|builtin", help="The simulator; auto prefers ngspice.")
 ]
 Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Processes to use.  [default: one a core]")]
+Source = Annotated[
+    str | None, typer.Option("--source", metavar="NAME", help="The source that drives a circuit, or the net to drive.")
+]
+Output = Annotated[
+    str | None, typer.Option("--output", metavar="NODE[,NODE]", help="A circuit's output, or a measurement's trace.")
+]
 Seed = Annotated[int, typer.Option("--seed", metavar="S", help="The same seed gives the same result.")]
 
 
@@ -52,10 +58,22 @@ def _options(
 
 
 @app.command()
-def new(example: Annotated[str | None, typer.Argument(metavar="[EXAMPLE]")] = None, as_json: Json = False) -> None:
-    """Write a commented example here; with no name, list the examples."""
-    if example is not None:
-        path = polebench.new(example)
+def new(
+    example: Annotated[str | None, typer.Argument(metavar="[EXAMPLE]")] = None,
+    as_json: Json = False,
+    circuit: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="Start from your own netlist or schematic instead.")
+    ] = None,
+    source: Source = None,
+    output: Output = None,
+) -> None:
+    """Write a commented design here: an example, or a test of your own circuit. With no name, list the examples."""
+    if circuit is None and (source or output):
+        raise InputError("--source and --output go with --from FILE; give that, or leave them out")
+    if circuit is not None and example is not None:
+        raise InputError("give an example or --from FILE, not both")
+    if circuit is not None or example is not None:
+        path = polebench.new_from(circuit, source=source, output=output) if circuit else polebench.new(example or "")
         say(json.dumps({"file": str(path)}) if as_json else f"Wrote {path}. Next: polebench validate {path}")
     elif as_json:
         say(json.dumps({"examples": polebench.examples()}))
@@ -111,12 +129,8 @@ def check(
         Path | None, typer.Option("--against", metavar="DESIGN", help="Judge it by this design's limits.")
     ] = None,
     exact: Annotated[bool, typer.Option("--exact", help="A netlist must also equal the prediction.")] = False,
-    source: Annotated[
-        str | None, typer.Option("--source", metavar="NAME", help="The source that drives a netlist.")
-    ] = None,
-    output: Annotated[
-        str | None, typer.Option("--output", metavar="NODE[,NODE]", help="A netlist's output, or a Bode file's trace.")
-    ] = None,
+    source: Source = None,
+    output: Output = None,
     engine: Engine = "auto",
     out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write a report there.")] = None,
     as_json: Json = False,
@@ -150,7 +164,7 @@ def tolerance(
 ) -> None:
     """Find the yield by Monte Carlo, and the parts that matter most."""
     for _ in range(min(job_count(jobs) - 1, _MOST_EARLY)):
-        start_early("polebench.sim.tolerance.scoring")
+        start_early("polebench.sim.tolerance.tallying")
     if engine != "builtin":
         start_early("polebench.sim.engines.ngspice_session", "PySpice.Spice.NgSpice.Shared")
     from .views import show_tolerance

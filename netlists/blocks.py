@@ -23,6 +23,16 @@ class Group:
     series: bool
     members: tuple["Part | Group", ...]
 
+    @staticmethod
+    def in_series(*members: "Part | Group") -> "Group":
+        """The members one after another."""
+        return Group(series=True, members=members)
+
+    @staticmethod
+    def in_parallel(*members: "Part | Group") -> "Group":
+        """The members side by side."""
+        return Group(series=False, members=members)
+
 
 Network = Part | Group
 
@@ -33,6 +43,16 @@ class Arm:
 
     shunt: bool
     network: Network
+
+    @staticmethod
+    def across(network: Network) -> "Arm":
+        """A shunt arm."""
+        return Arm(shunt=True, network=network)
+
+    @staticmethod
+    def along(network: Network) -> "Arm":
+        """A series arm."""
+        return Arm(shunt=False, network=network)
 
 
 @dataclass(frozen=True)
@@ -136,3 +156,13 @@ def numbered(arms: Iterable[Arm]) -> tuple[Arm, ...]:
     return tuple(
         Arm(arm.shunt, replace_parts(arm.network, namer(parts_in(arm), number))) for number, arm in enumerate(arms, 1)
     )
+
+
+def spread(parts: Iterable[Part]) -> float:
+    """The largest value over the smallest, among the coils or among the capacitors, whichever is worse."""
+    listed = list(parts)
+    ratios = [1.0]
+    for kind in "LC":
+        if values := [part.value for part in listed if part.kind == kind]:
+            ratios.append(max(values) / min(values))
+    return float(max(ratios))

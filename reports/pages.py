@@ -1,12 +1,12 @@
 """The HTML pages, and results in a notebook."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from ..base.arrays import decibels
 from ..base.display import Table, as_html
 from ..base.text import one_line
 from ..sim.inspection.result import CheckResult
@@ -14,9 +14,14 @@ from ..sim.tolerance.monte_carlo import ToleranceResult
 from ..sim.tuning.tune import TuneResult
 from ..sim.validation import DesignResult
 from ..sim.verdicts.checks import AS_BUILT, SPECIFICATION, SYNTHESIS
-from ..synth.synthesis import Synthesis
-from . import tables
-from .bench import bench_tables
+from ..spec.under_test import CircuitUnderTest
+from .tables.bench import bench_tables
+from .tables.checks import check_line, checks_table, worst_margin
+from .tables.circuit import parts_table, roots_table, wiring_table
+from .tables.inspection import file_lines, file_tables
+from .tables.tolerance import tolerance_tables, yield_line
+from .tables.tuning import tune_lines, tune_tables
+from .tables.validation import costs_table, passband_lines
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -24,7 +29,7 @@ if TYPE_CHECKING:
 MEANINGS = {
     SYNTHESIS: "The ideal netlist, simulated, equals the prediction.",
     SPECIFICATION: "The ideal netlist meets the mask and the limits.",
-    AS_BUILT: "With real parts it meets the limits, or the mask where there are none.",
+    AS_BUILT: "With real parts it meets the limits, and is the asked filter where they say nothing.",
 }
 
 
@@ -39,7 +44,7 @@ def _templates() -> "Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"line": one_line, "check_line": tables.check_line, "worst_margin": tables.worst_margin}
+    environment.filters |= {"line": one_line, "check_line": check_line, "worst_margin": worst_margin}
     environment.filters["link"] = lambda name: quote(name, errors="surrogateescape")
     return environment
 
@@ -54,7 +59,8 @@ def _render(template: str, pictures: Mapping[str, bytes] | None = None, **values
 
 def design_page(result: DesignResult, pictures: Mapping[str, bytes]) -> str:
     """One design's report, with its pictures inside it."""
-    synthesis, simulation = result.synthesis, result.simulation
+    synthesis = result.synthesis
+    simulation = result.simulation
     costs = simulation.costs if simulation else ()
     return _render(
         "design.html",
@@ -62,19 +68,25 @@ def design_page(result: DesignResult, pictures: Mapping[str, bytes]) -> str:
         result=result,
         synthesis=synthesis,
         meanings=MEANINGS,
-        passband_line=tables.passband_line(result),
-        lossless_db=-decibels(synthesis.probe.transducer_scale) if synthesis else 0,
-        checks={
-            v: tables.checks_table([c for c in result.checks if c.verdict == v], v.capitalize())
-            for v in result.verdicts
-        },
-        parts=tables.parts_table(synthesis) if synthesis else None,
-        roots=tables.roots_table(synthesis.prediction.poles_hz, synthesis.prediction.zeros_hz) if synthesis else None,
-        costs=tables.costs_table(costs, synthesis.real_requirements) if synthesis and costs else None,
-        yield_line=tables.yield_line(result.tolerance) if result.tolerance else "",
-        yield_tables=tables.tolerance_tables(result.tolerance) if result.tolerance else [],
+        further=lambda prefix: [name for name in pictures if re.fullmatch(rf"{prefix}(response|passband)-\d+", name)],
+        passband_lines=passband_lines(result),
+        checks={v: checks_table([c for c in result.checks if c.verdict == v], v.capitalize()) for v in result.verdicts},
+        parts=parts_table(synthesis) if synthesis else None,
+        wiring=wiring_table(synthesis) if synthesis else None,
+        roots=_roots(result),
+        costs=costs_table(costs, synthesis.real_requirements) if synthesis and costs else None,
+        yield_line=yield_line(result.tolerance) if result.tolerance else "",
+        yield_tables=tolerance_tables(result.tolerance) if result.tolerance else [],
         bench=bench_tables(synthesis) if synthesis else [],
     )
+
+
+def _roots(result: DesignResult) -> Table | None:
+    """The predicted poles and zeros, or else those that were found."""
+    if result.synthesis and result.synthesis.prediction:
+        return roots_table(result.synthesis.prediction.poles_hz, result.synthesis.prediction.zeros_hz)
+    roots = result.simulation.roots if result.simulation else None
+    return roots_table(roots.poles, roots.zeros) if roots else None
 
 
 def index_page(results: Sequence[DesignResult]) -> str:
@@ -84,7 +96,7 @@ def index_page(results: Sequence[DesignResult]) -> str:
 
 def check_page(result: CheckResult, pictures: Mapping[str, bytes]) -> str:
     """A checked file's report."""
-    return _render("check.html", pictures, result=result, tables=tables.file_tables(result)[::-1])
+    return _render("check.html", pictures, result=result, tables=file_tables(result)[::-1])
 
 
 def fragment(heading: str, shown: Sequence[Table], lines: Sequence[str] = ()) -> str:
@@ -93,32 +105,32 @@ def fragment(heading: str, shown: Sequence[Table], lines: Sequence[str] = ()) ->
 
 
 @as_html.register
-def _synthesis(result: Synthesis) -> str:
-    shown = [tables.parts_table(result), *result.realisation.tables]
+def _synthesis(result: CircuitUnderTest) -> str:
+    shown = [parts_table(result), *result.tables]
     return fragment(f"{result.design.name}: {result.summary}", shown, result.notes + result.warnings)
 
 
 @as_html.register
 def _design(result: DesignResult) -> str:
-    lines = [result.error or "", result.notice, tables.yield_line(result.tolerance) if result.tolerance else ""]
-    return fragment(f"{result.name}: {result.outcome}", [tables.checks_table(result.checks)], lines)
+    lines = [result.error or "", result.notice, yield_line(result.tolerance) if result.tolerance else ""]
+    return fragment(f"{result.name}: {result.outcome}", [checks_table(result.checks)], lines)
 
 
 @as_html.register
 def _tolerance(result: ToleranceResult) -> str:
-    return fragment(result.name, tables.tolerance_tables(result), [tables.yield_line(result), result.notice])
+    return fragment(result.name, tolerance_tables(result), [yield_line(result), result.notice])
 
 
 @as_html.register
 def _tuning(result: TuneResult) -> str:
     return fragment(
         result.synthesis.design.name,
-        [tables.tune_table(result), tables.checks_table(result.tuned.checks)],
-        [result.notice],
+        tune_tables(result),
+        [*tune_lines(result), result.notice],
     )
 
 
 @as_html.register
 def _file(result: CheckResult) -> str:
-    heading = result.file.name + f": {result.outcome}" * bool(result.checks)
-    return fragment(heading, tables.file_tables(result), [*map(str, result.suspects), *result.notes])
+    heading = f"{result.file.name}: {result.outcome}" if result.checks else result.file.name
+    return fragment(heading, file_tables(result), file_lines(result))

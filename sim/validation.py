@@ -4,65 +4,63 @@ from dataclasses import dataclass, replace
 
 from ..base.display import Displayed
 from ..netlists.circuit import Circuit
-from ..spec.parts.building import EFFECTS
-from ..spec.requirements.requirement import IDEAL_REACH, REAL_REACH, Requirement, passbands
-from ..synth.synthesis import Synthesis
-from .analyses.sweep import Bench
+from ..spec.under_test import CircuitUnderTest
+from .analyses.benches import benches
+from .analyses.roots import Roots, roots_of
+from .analyses.scattering import Scattering, scattering
 from .analyses.trace import Trace
-from .analyses.two_port import TwoPort, from_the_load, two_port
-from .engines.simulators import Engine, flat_circuit
-from .tolerance.monte_carlo import ToleranceResult, run_tolerance
-from .verdicts.checks import AS_BUILT, SPECIFICATION, SYNTHESIS, Check, judge, outcome, stability, worst
-from .verdicts.comparison import Roots
-from .verdicts.judging import Judged, judge_ideal, judge_real
-
-_QUICK_TRIALS = 10_000
+from .engines.simulators import Engine
+from .tolerance.monte_carlo import QUICK, ToleranceResult, run_tolerance
+from .verdicts.checks import AS_BUILT, SPECIFICATION, SYNTHESIS, Check, outcome, worst
+from .verdicts.costs import Cost, costs
+from .verdicts.judging import Judged, judge_built, judge_ideal, judge_response
+from .verdicts.passband import Passband, passband_figures
 
 
 @dataclass(frozen=True)
-class Cost:
-    """The margin of each as-built requirement, and the passband's peak gain, with one real-part effect alone."""
+class Swept:
+    """What the simulator gave for one variant of a circuit. `traces` are by output, the main one first."""
 
-    effect: str
-    margins: tuple[float, ...]
-    peak_db: float
+    traces: dict[str, Trace]
+    passband: Passband
+    scattering: Scattering | None = None
 
-
-@dataclass(frozen=True)
-class Passband:
-    """The ideal circuit's peak gain, and its least return loss in the passband at each end that has a resistance."""
-
-    gain_db: float
-    input_return_loss_db: float | None
-    output_return_loss_db: float | None
+    @property
+    def trace(self) -> Trace:
+        """The main output's sweep."""
+        return next(iter(self.traces.values()))
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """What the simulator gave for one design."""
+    """The circuit as designed or drawn, and as built if that differs.
 
-    ideal: Trace
-    roots: Roots
-    passband: Passband
-    two_port: TwoPort | None = None
-    built: Trace | None = None
-    built_two_port: TwoPort | None = None
+    `roots` are the main output's: of the ideal circuit if there is a prediction to match, and else of the built one.
+    """
+
+    ideal: Swept
+    roots: Roots | None
+    built: Swept | None = None
     costs: tuple[Cost, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
 class DesignResult(Displayed):
-    """The verdicts on one design. If it could not be run, `error` says why and nothing has passed."""
+    """The verdicts on one design. If it could not be run, `error` says why and nothing has passed.
+
+    `synthesis` is the circuit under test, whether it was synthesised or read from a file.
+    """
 
     name: str
     engine: str
     checks: tuple[Check, ...] = ()
-    synthesis: Synthesis | None = None
+    synthesis: CircuitUnderTest | None = None
     simulation: Simulation | None = None
     tolerance: ToleranceResult | None = None
     notice: str = ""
     error: str | None = None
     error_status: int = 0
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<DesignResult {self.name}: {self.outcome}>"
@@ -94,62 +92,49 @@ class DesignResult(Displayed):
         return self.error_status or int(not self.passed)
 
 
-def validate_design(synthesis: Synthesis, engine: Engine, explain: bool = True) -> DesignResult:
+def validate_design(under_test: CircuitUnderTest, engine: Engine, *, explain: bool = True) -> DesignResult:
     """Simulate and judge. `explain` adds what only a report shows: the S-parameters and each effect's cost."""
-    design, bench = synthesis.design, Bench(engine, synthesis.netlist, synthesis.probe)
-    ideal, roots = judge_ideal(bench, flat_circuit(bench.netlist), synthesis)
-    checks, tolerance = ideal.checks, None
-    simulation = Simulation(ideal.trace, roots, _passband(synthesis, bench, ideal.trace))
-    if explain:
-        simulation = replace(simulation, two_port=two_port(synthesis, synthesis.builder.ideal, engine))
-    if synthesis.built:
-        built = judge_built(synthesis, synthesis.built.circuit, engine)
+    under_test.require_demands()
+
+    def swept(circuit: Circuit, judged: Judged) -> Swept:
+        figures = passband_figures(under_test, circuit, judged, engine)
+        return Swept(judged.traces, figures, scattering(under_test, circuit, engine) if explain else None)
+
+    design = under_test.design
+    ideal_circuit = under_test.builder.ideal
+    notes: list[str] = []
+    checks: list[Check] = []
+    built = None
+    if under_test.built:
+        built = judge_built(benches(under_test, under_test.built.circuit, engine), under_test)
+    if under_test.prediction:
+        ideal = judge_ideal(benches(under_test, ideal_circuit, engine), under_test)
+        checks += ideal.checks
+        roots: Roots | None = ideal.roots[under_test.main.name]
+    else:
+        assert built
+        is_as_drawn = not design.has_real_parts
+        ideal = built if is_as_drawn else judge_response(benches(under_test, ideal_circuit, engine), under_test, ())
+        roots = _built_roots(under_test, engine, notes)
+    simulation = Simulation(swept(ideal_circuit, ideal), roots)
+
+    tolerance = None
+    if built and under_test.built:
         checks += built.checks
-        simulation = replace(simulation, built=built.trace)
+        if built is not ideal:
+            simulation = replace(simulation, built=swept(under_test.built.circuit, built))
         if explain:
-            ports = two_port(synthesis, synthesis.built.circuit, engine)
-            simulation = replace(simulation, built_two_port=ports, costs=_costs(synthesis, engine))
+            simulation = replace(simulation, costs=costs(under_test, engine, built))
         if design.parts.tolerance:
-            tolerance = run_tolerance(synthesis, engine, design.parts.trials or _QUICK_TRIALS, envelope=explain)
-            checks += tolerance.checks
-    return DesignResult(design.name, engine.name, checks, synthesis, simulation, tolerance, engine.notice)
+            tolerance = run_tolerance(under_test, engine, design.parts.trials, effort=QUICK, envelope=explain)
+            checks += [check for check in tolerance.checks if check.name not in {known.name for known in built.checks}]
+    return DesignResult(
+        design.name, engine.name, tuple(checks), under_test, simulation, tolerance, engine.notice, notes=tuple(notes)
+    )
 
 
-def judge_built(synthesis: Synthesis, circuit: Circuit, engine: Engine) -> Judged:
-    """The as-built verdict on a circuit with real parts; its one further check is for stability."""
-    bench = Bench(engine, synthesis.spice(circuit, "as built"), synthesis.probe)
-    flat = flat_circuit(bench.netlist)
-    stable = stability(flat, synthesis.design.response.reference_hz, AS_BUILT)
-    return replace(judge_real(bench, flat, synthesis), others=(stable,))
-
-
-def _passband(synthesis: Synthesis, bench: Bench, trace: Trace) -> Passband:
-    spans = passbands(synthesis.design.response, REAL_REACH)
-    probe, match = synthesis.probe, [Requirement("", "return-loss", span, 0, False) for span in spans]
-    whole = passbands(synthesis.design.response, IDEAL_REACH)
-    trace = bench.sharpened(trace, match if probe.port else (), whole)
-    sides: list[Trace | None] = [trace if probe.port else None, None]
-    if probe.terminated:
-        back = from_the_load(synthesis, synthesis.builder.ideal, bench.engine)
-        sides[1] = back.sharpened(back.survey(edge for span in spans for edge in (span.low, span.high)), match, ())
-    losses = [min(judge(side, r, spans, SPECIFICATION).value for r in match) if side else None for side in sides]
-    return Passband(trace.peak_db(whole), *losses)
-
-
-def _costs(synthesis: Synthesis, engine: Engine) -> tuple[Cost, ...]:
-    assert synthesis.built
-    builder, pieces = synthesis.builder, synthesis.built.pieces
-    variants = {"ideal parts": builder.build({}, ()), "the values chosen": builder.build(pieces, ())}
-    variants |= {
-        label: builder.build({}, (key,)) for key, label in EFFECTS.items() if synthesis.design.parts.gives(key)
-    }
-    variants = {label: v for label, v in variants.items() if label == "ideal parts" or v.circuit != builder.ideal}
-    if len(variants) > 2:
-        variants["all together"] = synthesis.built
-    costs = []
-    for label, variant in variants.items() if len(variants) > 1 else ():
-        judged = judge_built(synthesis, variant.circuit, engine)
-        peak = judged.trace.peak_db(passbands(synthesis.design.response, REAL_REACH))
-        margins = tuple(check.margin for check in judged.bounds.values())
-        costs.append(Cost(label + " (unstable)" * (not judged.others[0].passed), margins, peak))
-    return tuple(costs)
+def _built_roots(under_test: CircuitUnderTest, engine: Engine, notes: list[str]) -> Roots | None:
+    assert under_test.built
+    bands = under_test.main.bands
+    bench = benches(under_test, under_test.built.circuit, engine)[under_test.main.name]
+    return roots_of(bench, bands.reference_hz, bands.extent, notes)

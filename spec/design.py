@@ -17,7 +17,7 @@ class Design(Section):
 
     name: str
     title: str | None = None
-    response: Response
+    response: Response | None = None
     circuit: CircuitTable
     parts: Parts = Parts()
     values: dict[str, tuple[float, ...]] = Field(default_factory=dict)
@@ -31,6 +31,27 @@ class Design(Section):
         return str(self.path or self.name)
 
     @property
+    def folder(self) -> Path:
+        """Where the files that it names are sought."""
+        return self.path.parent if self.path else Path()
+
+    def beside(self, name: str) -> Path:
+        """A file that it names."""
+        return self.folder / name.replace("\\", "/")
+
+    @property
+    def files(self) -> list[Path]:
+        """Its own file, and those that it names."""
+        named = [self.beside(name) for name in (self.circuit.file, self.parts.stock) if name]
+        return [self.path, *named] if self.path else named
+
+    @property
+    def asked(self) -> Response:
+        """Its [response], which every design has but one of the user's own circuit."""
+        assert self.response
+        return self.response
+
+    @property
     def has_real_parts(self) -> bool:
         """Whether there is an as-built circuit beside the ideal one."""
         return bool(self.parts.model_fields_set or self.values)
@@ -39,6 +60,7 @@ class Design(Section):
 def fixed_value(name: str, given: object) -> tuple[float, ...]:
     """A [values] entry: one part, or two in parallel."""
     pieces = given if isinstance(given, list | tuple) else [given]
-    if name[:1] not in PART_KINDS or not 1 <= len(pieces) <= 2:
+    kind = name.rpartition(".")[2][:1]
+    if kind not in PART_KINDS or not 1 <= len(pieces) <= 2:
         raise ValueError('name a part and give its value, as in L2 = "360 nH", or a list of two in parallel')
-    return tuple(read_quantity(piece, PART_KINDS[name[0]]) for piece in pieces)
+    return tuple(read_quantity(piece, PART_KINDS[kind]) for piece in pieces)

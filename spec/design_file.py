@@ -1,57 +1,66 @@
 """Reading a design, from a file or from keywords, with all of its mistakes reported at once."""
 
-import difflib
 import re
 import tomllib
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import tomlkit
-from pydantic import ValidationError
 
 from ..base.errors import InputError
 from ..base.limits import MAX_DESIGN_BYTES, MAX_LIMITS
-from ..base.text import one_line, quoted, read_text, suggestion
+from ..base.text import one_line, quoted, read_text
 from .design import Design, fixed_value
-from .tables.circuit import CircuitTable, DeviceTable
-from .tables.fields import plain
+from .tables.circuit import CircuitTable, file_problems
 from .tables.limit import Limit, limit_problems
 from .tables.parts import Parts, parts_problems
+from .tables.reading import SPELLINGS, TableReader
 from .tables.response import Response
-from .tables.section import Problem, Section
+from .tables.section import Problem, by_path
 
 FORMAT = 1
 _TOP_KEYS = ("format", "title", "response", "circuit", "parts", "values", "limit")
-_SECTIONS: dict[str, type[Section]] = {"response": Response, "circuit": CircuitTable, "parts": Parts}
-_SPELLINGS = {"centre": "center", "limits": "limit"}
-_S = TypeVar("_S", bound=Section)
+_MOST_MISTAKES = 50
+_FENCE = re.compile(r"(?m)^[ \t]*(```|~~~)[\w -]*$")
+# A string or a comment, which is kept; or a space of another kind, as web pages and word processors leave them.
+_TEXT_OR_ODD_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*)|[\xa0\u2000-\u200b\u202f\u205f\u3000]""")
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """What synthesis offers: the names that a design may use, and the mistakes that it can make with them."""
+    """What synthesis offers: the names that a design may use, and the mistakes that it can make with them.
+
+    `response_problems` is also given the [circuit], unless that could not be read, and the limits that could.
+    """
 
     families: Collection[str]
     topologies: Collection[str]
-    response_problems: Callable[[Response], Iterable[Problem]]
+    response_problems: Callable[[Response, CircuitTable | None, Sequence[Limit]], Iterable[Problem]]
     circuit_problems: Callable[[CircuitTable], Iterable[Problem]]
 
 
 def read_design(path: Path, catalogue: Catalogue) -> Design:
     """A design from its file. Raises InputError, naming every mistake in it."""
-    text = read_text(path, MAX_DESIGN_BYTES)
+    text = _as_typed(read_text(path, MAX_DESIGN_BYTES))
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        line = re.search(r"line (\d+)", str(error))
-        shown = f" in {quoted(text.split(chr(10))[int(line[1]) - 1])}" if line else ""
+        place = re.search(r"line (\d+)", str(error))
+        lines = text.split("\n")
+        shown = f" in {quoted(lines[int(place[1]) - 1])}" if place else ""
         raise InputError(
             f"{path}: not valid TOML: {one_line(str(error))}{shown}; "
             'text and quantities with units go in straight quotes, as in passband = "30 MHz"'
         ) from None
     return _design(tables, path.stem, path, text, catalogue)
+
+
+def _as_typed(text: str) -> str:
+    """The text without what pasting adds: Markdown's fences, and spaces that TOML does not know."""
+    unfenced = _FENCE.sub("", text)
+    return _TEXT_OR_ODD_SPACE.sub(lambda match: match[1] or " ", unfenced)
 
 
 def design_from_keywords(name: str, keys: Mapping[str, Any], catalogue: Catalogue) -> Design:
@@ -60,10 +69,18 @@ def design_from_keywords(name: str, keys: Mapping[str, Any], catalogue: Catalogu
         raise InputError(f"name: {quoted(name)} cannot name a file; leave out slashes")
     tables: dict[str, Any] = {"response": {}, "circuit": {}}
     for key, value in keys.items():
-        if value is not None:
-            home = "circuit" if key in CircuitTable.model_fields else "response"
-            (tables if _SPELLINGS.get(key, key) in _TOP_KEYS else tables[home])[key] = _as_toml(value)
-    return _design(tables, name, None, "", catalogue).model_copy(update={"text": tomlkit.dumps(tables)})
+        if value is None:
+            continue
+        if SPELLINGS.get(key, key) in _TOP_KEYS:
+            tables[key] = _as_toml(value)
+        elif key in CircuitTable.model_fields:
+            tables["circuit"][key] = _as_toml(value)
+        else:
+            tables["response"][key] = _as_toml(value)
+    if keys.get("file") and not tables["response"]:
+        del tables["response"]
+    design = _design(tables, name, None, "", catalogue)
+    return design.model_copy(update={"text": tomlkit.dumps(tables)})
 
 
 def _as_toml(value: Any) -> Any:
@@ -77,114 +94,76 @@ def _as_toml(value: Any) -> Any:
 
 
 def _design(tables: Mapping[str, Any], name: str, path: Path | None, text: str, catalogue: Catalogue) -> Design:
-    reader = _Reader(catalogue)
-    top, misspelt = reader.known_keys(tables, _TOP_KEYS, "")
+    # [response] is read last, since what it needs depends on the rest; its mistakes are still listed first.
+    names = {"family": catalogue.families, "topology": catalogue.topologies}
+    first = TableReader(names)
+    rest = TableReader(names)
+    top, misspelt = first.known_keys(tables, _TOP_KEYS, "")
     if top.get("format", FORMAT) != FORMAT:
-        reader.mistakes.append(f"format: this polebench reads format {FORMAT}; upgrade it, or remove the key")
-    for key in ("response", "circuit"):
+        first.mistakes.append(f"format: this polebench reads format {FORMAT}; upgrade it, or remove the key")
+
+    def circuit_problems(circuit: CircuitTable) -> Iterable[Problem]:
+        if circuit.file is not None:
+            return file_problems(circuit)
+        if not circuit.topology:
+            return [Problem("topology file", "is missing; add it, or name a circuit of your own with file")]
+        return catalogue.circuit_problems(circuit)
+
+    circuit = rest.section(CircuitTable, top.get("circuit"), "[circuit]", circuit_problems)
+    parts = rest.section(Parts, top.get("parts", {}), "[parts]", parts_problems)
+    values = _values(top.get("values", {}), rest.mistakes)
+    limits = _limits(top.get("limit", []), rest)
+    response = first.section(
+        Response, top.get("response"), "[response]", lambda r: catalogue.response_problems(r, circuit, limits)
+    )
+
+    is_own = circuit is not None and circuit.file is not None
+    needed = ("circuit",) if is_own else ("response", "circuit")
+    for key in needed:
         if key not in top and key not in misspelt:
-            reader.mistakes.append(f"[{key}] is missing; `polebench new` lists examples to start from")
-    response = reader.section(Response, top.get("response"), "[response]", catalogue.response_problems)
-    circuit = reader.section(CircuitTable, top.get("circuit"), "[circuit]", catalogue.circuit_problems)
-    parts = reader.section(Parts, top.get("parts", {}), "[parts]", parts_problems)
-    values = reader.values(top.get("values", {}))
-    listed = top.get("limit", [])
-    listed = listed if isinstance(listed, list | tuple) else [listed]
-    if len(listed) > MAX_LIMITS:
-        reader.mistakes.append(f"[[limit]]: there may be {MAX_LIMITS} at most; merge some")
-    limits = [
-        reader.section(Limit, table, f"[[limit]] {number}:", limit_problems)
-        for number, table in enumerate(listed[:MAX_LIMITS], 1)
-    ]
-    if reader.mistakes or response is None or circuit is None or parts is None:
-        more = [f"and {len(reader.mistakes) - 50} more"] * (len(reader.mistakes) > 50)
-        raise InputError("\n".join(f"{path or name}: {mistake}" for mistake in reader.mistakes[:50] + more))
-    title = one_line(str(top["title"])) if "title" in top else None
+            first.mistakes.append(f"[{key}] is missing; `polebench new` lists examples to start from")
+    mistakes = first.mistakes + rest.mistakes
+    if mistakes or circuit is None or parts is None:
+        shown = mistakes[:_MOST_MISTAKES]
+        if len(mistakes) > len(shown):
+            shown.append(f"and {len(mistakes) - len(shown)} more")
+        raise InputError("\n".join(f"{path or name}: {mistake}" for mistake in shown))
     return Design(
         name=name,
-        title=title,
+        title=one_line(str(top["title"])) if "title" in top else None,
         response=response,
         circuit=circuit,
         parts=parts,
         values=values,
-        limit=tuple(filter(None, limits)),
+        limit=limits,
         path=path,
         text=text,
     )
 
 
-def _keys(model: type[Section]) -> list[str]:
-    return [info.alias or name for name, info in model.model_fields.items()]
+def _limits(given: object, reader: TableReader) -> tuple[Limit, ...]:
+    tables = given if isinstance(given, list | tuple) else [given]
+    if len(tables) > MAX_LIMITS:
+        reader.mistakes.append(f"[[limit]]: there may be {MAX_LIMITS} at most; merge some")
+    read = (
+        reader.section(Limit, table, f"[[limit]] {number}:", limit_problems)
+        for number, table in enumerate(tables[:MAX_LIMITS], 1)
+    )
+    return tuple(limit for limit in read if limit is not None)
 
 
-@dataclass
-class _Reader:
-    catalogue: Catalogue
-    mistakes: list[str] = field(default_factory=list)
-
-    def known_keys(self, table: Mapping[str, Any], known: Iterable[str], where: str) -> tuple[dict[str, Any], set[str]]:
-        """The table under its keys' proper spellings, and the keys that its unknown ones seem to mean."""
-        spelled = {plain(key): key for key in known}
-        found: dict[str, Any] = {}
-        meant: set[str] = set()
-        for written, value in table.items():
-            key = spelled.get(_SPELLINGS.get(plain(written), plain(written)))
-            if key is None:
-                homes = [name for name, model in _SECTIONS.items() if written in _keys(model)]
-                cure = f"move it to [{homes[0]}]" if homes else suggestion(str(written), spelled.values())
-                cure += " (stray capacitance at every node is node_stray here)" * (
-                    written == "stray" and "q" in spelled
-                )
-                self.mistakes.append(f"{where} unknown key {quoted(written)}; {cure}".strip())
-                meant.update(difflib.get_close_matches(str(written)[:100].lower(), spelled.values(), n=1))
-            elif key in found:
-                self.mistakes.append(f"{where} {key}: is given twice; keep one".strip())
-            else:
-                found[key] = value
-        return found, meant
-
-    def section(
-        self, model: type[_S], table: object, where: str, problems: Callable[[_S], Iterable[Problem]]
-    ) -> _S | None:
-        """The table as a model. Keys at fault are set aside, so that the rest can still be checked together."""
-        if not isinstance(table, Mapping):
-            self.mistakes += [f"{where} must be a table of keys and values"] * (table is not None)
-            return None
-        given, faulty = self.known_keys(table, _keys(model), where)
-        if isinstance(given.get("device"), Mapping):
-            given["device"], meant = self.known_keys(given["device"], _keys(DeviceTable), f"{where} device:")
-            faulty |= {"device"} if meant else set()
-        context = {"family": self.catalogue.families, "topology": self.catalogue.topologies}
-        for _attempt in range(2):
-            try:
-                section = model.model_validate(given, context=context)
-            except ValidationError as error:
-                for found in error.errors():
-                    if found["type"] != "missing" or found["loc"][0] not in faulty:
-                        cause = {"missing": "is missing; add it", "string_type": "must be text in quotes"}
-                        message = cause.get(found["type"], found["msg"].removeprefix("Value error, "))
-                        self.mistakes.append(f"{where} {one_line('.'.join(map(str, found['loc'])))}: {message}")
-                faulty |= {str(found["loc"][0]) for found in error.errors()}
-                given = {key: value for key, value in given.items() if key not in faulty}
-            else:
-                for problem in problems(section):
-                    if faulty.isdisjoint(problem.keys.split()):
-                        self.mistakes.append(f"{where} {problem.keys.split()[0]}: {problem.message}")
-                return section
-        return None
-
-    def values(self, table: object) -> dict[str, tuple[float, ...]]:
-        """[values], by the parts' names in upper case."""
-        if not isinstance(table, Mapping):
-            self.mistakes.append("[values] must be a table of parts and values")
-            return {}
-        values = {}
-        for written, given in table.items():
-            name = str(written).strip().upper()
-            try:
-                if name in values:
-                    raise ValueError("is given twice; keep one")
-                values[name] = fixed_value(name, given)
-            except ValueError as error:
-                self.mistakes.append(f"[values] {one_line(name)}: {error}")
-        return values
+def _values(table: object, mistakes: list[str]) -> dict[str, tuple[float, ...]]:
+    """[values], by the parts' names in upper case."""
+    if not isinstance(table, Mapping):
+        mistakes.append("[values] must be a table of parts and values")
+        return {}
+    values = {}
+    for written, given in by_path(table).items():
+        name = str(written).strip().upper()
+        try:
+            if name in values:
+                raise ValueError("is given twice; keep one")
+            values[name] = fixed_value(name, given)
+        except ValueError as error:
+            mistakes.append(f"[values] {one_line(name)}: {error}")
+    return values

@@ -1,11 +1,12 @@
 """What each family and each topology asks of a design's keys."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..base.arrays import HALF_POWER_DB
 from ..base.limits import MAX_ORDER
 from ..spec.design_file import Catalogue
-from ..spec.tables.circuit import CircuitTable
+from ..spec.tables.circuit import GENERAL_KEYS, CircuitTable
+from ..spec.tables.limit import Limit
 from ..spec.tables.response import Response, edge_problems
 from ..spec.tables.section import Problem
 from .approximation.families import FAMILIES
@@ -14,9 +15,16 @@ from .topologies import TOPOLOGIES
 _ZERO_KEYS = ("zeros", "zeros_at_origin", "zeros_at_infinity")
 
 
-def response_problems(r: Response) -> Iterator[Problem]:
+def response_problems(r: Response, circuit: CircuitTable | None, _limits: Sequence[Limit]) -> Iterator[Problem]:
     """The mistakes in [response]."""
+    topology = TOPOLOGIES.get(circuit.topology) if circuit else None
+    if topology and topology.response_problems:
+        yield from topology.response_problems(r)
+        return
     yield from edge_problems(r)
+    if not r.family:
+        yield Problem("family", "is missing; add it")
+        return
     family = FAMILIES[r.family]
     if family.direct and r.band != "bandpass":
         yield Problem(
@@ -61,7 +69,7 @@ def circuit_problems(c: CircuitTable) -> Iterator[Problem]:
     for key in topology.needs:
         if not c.gives(key):
             yield Problem(key, f"is missing: a {c.topology} needs it")
-    for key in sorted(c.model_fields_set - {"topology", "source", "load", *topology.needs, *topology.takes}):
+    for key in sorted(c.model_fields_set - {"topology", *GENERAL_KEYS, *topology.needs, *topology.takes}):
         yield Problem(key, f"has no meaning for a {c.topology}; remove it")
 
 

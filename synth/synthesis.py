@@ -1,56 +1,33 @@
-"""From a design to its netlists and its prediction."""
+"""From a design to a circuit under test that has a prediction."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from ..base.arrays import decibels
-from ..base.display import UNITS, Displayed, show
+from ..base.display import show
 from ..base.errors import InputError
-from ..base.text import listing
 from ..base.zpk import Zpk
-from ..netlists.blocks import Arm, Part, Stage, Tube, parts_in
-from ..netlists.circuit import Circuit, Subcircuit
+from ..netlists.blocks import Stage, Tube, parts_in
+from ..netlists.circuit import GROUND, Circuit, Subcircuit
 from ..netlists.devices import opamp_model, tube_model
 from ..netlists.probe import Probe
-from ..netlists.spice.write import to_spice
 from ..netlists.wiring import wire
 from ..spec.design import Design
-from ..spec.parts.building import Builder, Built
+from ..spec.output import GainSource, Output, bands_of
+from ..spec.parts.building import Builder
 from ..spec.parts.buying import Shop
-from ..spec.requirements.requirement import IDEAL_REACH, REAL_REACH, Requirement, level, limits, mask, ripple_inside
-from .ladders.reactance import spread
-from .topologies import TOPOLOGIES
+from ..spec.requirements.requirement import MAIN_OUTPUT
+from ..spec.tables.response import Response
+from ..spec.under_test import CircuitUnderTest, Runnable
+from .advice import advice
+from .realising import realise
 from .topologies.topology import Realisation
 
-_PRACTICAL = {"R": (1.0, 22e6), "L": (3e-9, 10.0), "C": (0.3e-12, 1e-3)}
-_SET_GAIN_DB, _FREE_GAIN_DB = 1.0, 10.0  # how far a real gain may stray: where `gain` sets it, and elsewhere
-_SELF_CAPACITANCE = 0.3e-12  # less than any wound coil has
 
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Synthesis(CircuitUnderTest):
+    """A circuit that polebench designed. `netlist` has ideal parts; `built_netlist` has real ones, if any are named."""
 
-@dataclass(frozen=True, repr=False)
-class Synthesis(Displayed):
-    """A design's circuit. `netlist` has ideal parts; `built_netlist` has real ones, if the design names any."""
-
-    design: Design
     realisation: Realisation
-    probe: Probe
-    builder: Builder
-    built: Built | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        return f"<Synthesis {self.design.name}: {self.summary}>"
-
-    @property
-    def summary(self) -> str:
-        """What it is, in a line."""
-        response = self.design.response
-        edges = " to ".join(show(edge, "Hz", 5) for edge in response.edges)
-        return f"{response.family} {response.band}, {edges}, order {self.order}, {self.design.circuit.topology}"
 
     @property
     def order(self) -> int:
@@ -60,122 +37,106 @@ class Synthesis(Displayed):
     @property
     def prediction(self) -> Zpk:
         """The response that the specification calls for."""
-        return self.realisation.prediction
+        assert self.main.curve
+        return self.main.curve
 
-    @cached_property
-    def ideal_requirements(self) -> tuple[Requirement, ...]:
-        """What the ideal circuit must meet: the mask and the limits."""
-        return self._mask(IDEAL_REACH) + limits(self.design, IDEAL_REACH)
+    def _writable(self, circuit: Circuit) -> tuple[Circuit, Mapping[str, str]]:
+        return circuit, {}
 
-    @cached_property
-    def real_requirements(self) -> tuple[Requirement, ...]:
-        """What a built or measured circuit must meet: the limits, or else the mask at about the design's level."""
-        within = _SET_GAIN_DB if any(isinstance(block, Stage) for block in self.realisation.blocks) else _FREE_GAIN_DB
-        response = self.design.response
-        return limits(self.design, REAL_REACH) or self._mask(REAL_REACH) + level(response, self.prediction, within)
-
-    def _mask(self, reach: float) -> tuple[Requirement, ...]:
-        return mask(self.design.response, reach) + ripple_inside(self.design.response, self.prediction, reach)
-
-    @property
-    def passive_ends(self) -> bool:
-        """Whether it is a passive filter between two resistances, whose response people know as S21."""
-        return self.probe.terminated and not self.probe.taps
-
-    @property
-    def values(self) -> dict[str, float]:
-        """Each part's exact value, in ohms, henries or farads."""
-        return {part.name: float(part.value) for part in self.builder.parts}
-
-    @property
-    def spread(self) -> float:
-        """The largest coil or capacitor over the smallest of its kind."""
-        return spread(part for part in self.builder.parts if not part.stray)
-
-    @property
-    def netlist(self) -> str:
-        """The ideal circuit as ngspice text."""
-        return self.spice(self.builder.ideal, "ideal parts")
-
-    @property
-    def built_netlist(self) -> str | None:
-        """The as-built circuit as ngspice text."""
-        return self.spice(self.built.circuit, "as built") if self.built else None
-
-    def spice(self, circuit: Circuit, remark: str) -> str:
-        """A variant of the circuit as ngspice text."""
-        edges = self.design.response.edges
-        return to_spice(circuit, f"{self.design.name} ({remark})", (edges[0] / 10, edges[-1] * 10))
+    def runnable(self, circuit: Circuit) -> Runnable:
+        """Every name in it is our own, so the simulator gets the very text that the user does."""
+        return Runnable(self.spice(circuit, "ideal parts" if circuit == self.builder.ideal else "as built"), {})
 
 
 def synthesise(design: Design) -> Synthesis:
     """Work out the circuit. Raises NoCircuitError, with a cure, if none exists."""
+    mistakes = []
     try:
-        shop, stock_mistakes = Shop.of(design), []
+        shop = Shop.of(design)
     except InputError as error:
-        shop, stock_mistakes = Shop(design.parts, {}), [str(error)]
+        shop = Shop(design.parts, {})
+        mistakes.append(str(error))
     try:
-        realised = TOPOLOGIES[design.circuit.topology].realise(design)
-        models: tuple[Subcircuit, ...] = (tube_model(realised.device),) if realised.device else ()
-        models += (opamp_model(),) * any(isinstance(block, Stage) for block in realised.blocks)
-        ideal = wire(realised.blocks, realised.source_ohms, realised.load_ohms, models)
-        builder = Builder(design, ideal, tuple(parts_in(*realised.blocks)), realised.device, shop)
-        builder.check_names()
-        if not realised.source_ohms and any(limit.of == "return-loss" for limit in design.limit):
-            raise InputError("[[limit]] of: return loss needs a source resistance; give one, or remove the limit")
+        realised = realise(design)
     except InputError as error:
         lines = [f"{design.label}: {line}" for line in str(error).split("\n")]
-        raise type(error)("\n".join(lines + stock_mistakes)) from None
-    if stock_mistakes:
-        raise InputError(stock_mistakes[0])
-    built = builder.build(builder.chosen()) if design.has_real_parts else None
-    notes = realised.approximation.notes + realised.notes
-    warnings = (*realised.approximation.warnings, *realised.warnings, *_shortfalls(design, realised))
-    return Synthesis(design, realised, _probe(realised, ideal), builder, built, notes, (*warnings, *_awkward(builder)))
+        raise type(error)("\n".join(lines + mistakes)) from None
+    synthesis = _assembled(design, realised, shop)
+    try:
+        synthesis.check_names()
+    except InputError as error:
+        mistakes.insert(0, str(error))
+    if mistakes:
+        raise InputError("\n".join(mistakes))
+    builder = synthesis.builder
+    return replace(synthesis, built=builder.build(builder.chosen())) if design.has_real_parts else synthesis
 
 
-def _probe(realised: Realisation, circuit: Circuit) -> Probe:
-    port = "in" if "in" in circuit.nodes else "out"
-    active = not all(isinstance(block, Arm) for block in realised.blocks)
-    taps = tuple(element.nodes[-1] for element in circuit.elements if element.kind == "X") if active else ()
-    return Probe(
-        reference="in" if any(isinstance(block, Tube) for block in realised.blocks) else None,
-        port=port if realised.source_ohms else None,
-        source_ohms=realised.source_ohms,
-        load_ohms=realised.load_ohms,
-        taps=taps,
+def _assembled(design: Design, realised: Realisation, shop: Shop) -> Synthesis:
+    response = realised.response or design.asked
+    ideal = wire(realised.blocks, realised.source_ohms, realised.load_ohms, _models(realised))
+    source = ideal.elements[0]
+    builder = Builder(
+        design=design,
+        ideal=ideal,
+        parts=tuple(parts_in(*realised.blocks)),
+        shop=shop,
+        terminations=tuple(element.name for element in ideal.elements if element.name in ("RS", "RL")),
+        wired_nodes=tuple(node for node in ideal.nodes if node not in source.nodes),
+        q_hz=response.reference_hz,
+        device=realised.device,
+    )
+    approximation = realised.approximation
+    return Synthesis(
+        design=design,
+        summary=_summary(design, response, approximation.order),
+        builder=builder,
+        built=None,
+        outputs=(_output(realised, response, ideal),),
+        blocks=realised.blocks,
+        tables=realised.tables,
+        notes=approximation.notes + realised.notes,
+        warnings=approximation.warnings + realised.warnings + advice(response, realised, builder),
+        realisation=realised,
     )
 
 
-def _shortfalls(design: Design, realised: Realisation) -> Iterator[str]:
-    """Where an order that the user fixed is too low for the mask."""
-    for requirement in mask(design.response, IDEAL_REACH):
-        r, function = requirement, realised.approximation.function
-        grid = np.geomspace(r.span.low, r.span.high, 2001)
-        values = function.delay(grid) if r.of == "delay" else -decibels(function.at(grid))
-        worst = values.max() if r.at_most else values.min()
-        if (worst - r.bound) * (1 if r.at_most else -1) > 1e-4 * (r.unit == "dB"):
-            yield (
-                f"At order {realised.approximation.order} the {r.name} is {show(worst, r.unit)}, where "
-                f"{show(r.bound, r.unit)} was asked for; change the order, or leave it out."
-            )
+def _summary(design: Design, response: Response, order: int) -> str:
+    edges = " to ".join(show(edge, "Hz", 5) for edge in response.edges)
+    return f"{response.family} {response.band}, {edges}, order {order}, {design.circuit.topology}".strip()
 
 
-def _awkward(builder: Builder) -> Iterator[str]:
-    """Values that nobody can buy or wind."""
-    radians = 2 * np.pi * builder.design.response.reference_hz
+def _models(realised: Realisation) -> tuple[Subcircuit, ...]:
+    models = []
+    if realised.device:
+        models.append(tube_model(realised.device))
+    if _gain_from(realised) == "feedback":
+        models.append(opamp_model())
+    return tuple(models)
 
-    def shown(parts: list[Part]) -> str:
-        return listing((f"{part.name} ({show(part.value, UNITS[part.kind], 3)})" for part in parts), 6)
 
-    bought = [part for part in builder.parts if not part.stray]
-    if odd := [p for p in bought if not _PRACTICAL[p.kind][0] <= p.value <= _PRACTICAL[p.kind][1]]:
-        yield f"Hard to buy or wind: {shown(odd)}. Another impedance level or topology would help."
-    if large := [p for p in bought if p.kind == "L" and p.value * radians**2 * _SELF_CAPACITANCE > 1]:
-        yield f"Too large to wind for this frequency, since it would resonate by itself below it: {shown(large)}."
-    if far := [
-        p
-        for p in bought
-        if not 1 / 1.5 < builder.value_of(p, {p.name: builder.shop.nearest(p, p.value)}) / p.value < 1.5
-    ]:
-        yield f"The stock list has nothing near {shown(far)}."
+def _gain_from(realised: Realisation) -> GainSource:
+    if any(isinstance(block, Stage) for block in realised.blocks):
+        return "feedback"
+    return "devices" if any(isinstance(block, Tube) for block in realised.blocks) else "losses"
+
+
+def _output(realised: Realisation, response: Response, circuit: Circuit) -> Output:
+    first_node = "in" if "in" in circuit.nodes else "out"
+    probe = Probe(
+        reference="in" if realised.input_prediction else None,
+        port=(first_node, GROUND) if realised.source_ohms else None,
+        source_ohms=realised.source_ohms,
+        load_ohms=realised.load_ohms,
+        taps=tuple(element.nodes[-1] for element in circuit.elements if element.kind == "X"),
+    )
+    return Output(
+        MAIN_OUTPUT,
+        probe,
+        bands_of(response),
+        response,
+        curve=realised.prediction,
+        input_curve=realised.input_prediction,
+        gain_from=_gain_from(realised),
+        is_active=_gain_from(realised) != "losses",
+    )

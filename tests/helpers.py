@@ -39,6 +39,9 @@ HARMONIC_LIMITS = [
     {"of": "loss", "from": "56 MHz", "to": "300 MHz", "min": "30 dB"},
 ]
 
+# Limits that speak for every band of a 30 MHz amplifier, and that even an oscillator's sweep meets.
+ANY_BAND_PASS = [{"of": "gain", "min": -100}, *({"of": "gain", "from": f, "to": f, "max": 0} for f in (1e6, 1e9))]
+
 
 def design(base=LOWPASS, **changes):
     """A design from a base's keywords; None removes a key."""

@@ -10,8 +10,8 @@ MAY_IMPORT = {
     "netlists": {"base"},
     "spec": {"base", "netlists"},
     "synth": {"base", "netlists", "spec"},
-    "sim": {"base", "netlists", "spec", "synth"},
-    "reports": {"base", "netlists", "spec", "synth", "sim"},
+    "sim": {"base", "netlists", "spec"},
+    "reports": {"base", "netlists", "spec", "sim"},
 }
 
 
@@ -37,4 +37,4 @@ def test_the_simulation_cannot_see_the_prediction():
         (path,) = (ROOT / "sim").rglob(f"{name}.py")
         tree = ast.parse(path.read_text())
         names = {alias.name for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) for alias in node.names}
-        assert not names & {"Synthesis", "Zpk", "Design", "Realisation"}, name
+        assert not names & {"CircuitUnderTest", "Output", "Zpk", "Design"}, name

@@ -13,24 +13,26 @@ from matplotlib.figure import Figure
 from ...base.display import UNITS, show
 from ...base.text import one_line
 from ...spec.parts.buying import Pieces
-from ...synth.synthesis import Synthesis
+from ...spec.under_test import CircuitUnderTest
 from ..plotting.style import INK, SIMULATED
 from .layout import Piece, Point, Symbol, pieces
 
 _ROW_WIDTH = 29.0
 _INCHES = 0.4  # to a unit of the layout
 _LINE = 1.2
+_LONGEST_NAME = 12
 _TEXT: dict[str, Any] = {"fontsize": 9, "color": INK, "parse_math": False, "linespacing": 1.15}
 _SMALL: dict[str, Any] = _TEXT | {"fontsize": 8}
 _MARK: dict[str, Any] = _TEXT | {"color": SIMULATED}
 
 
-def schematic(synthesis: Synthesis, built: Mapping[str, Pieces] | None = None) -> Figure:
+def schematic(synthesis: CircuitUnderTest, built: Mapping[str, Pieces] | None = None) -> Figure:
     """The circuit with its exact values, or with those as built. A long one goes on in further rows."""
     import schemdraw
 
+    assert synthesis.blocks
     probe = synthesis.probe
-    rows = _rows(pieces(synthesis.realisation.blocks, probe.source_ohms, probe.load_ohms))
+    rows = _rows(pieces(synthesis.blocks, probe.source_ohms, probe.load_ohms))
     figure = Figure()
     axes = figure.add_axes((0, 0, 1, 1))
     drawing, labels = schemdraw.Drawing(canvas=axes, show=False, color=INK, lw=_LINE), _labels(synthesis, built or {})
@@ -46,7 +48,7 @@ def schematic(synthesis: Synthesis, built: Mapping[str, Pieces] | None = None) -
                 box = {"boxstyle": "round", "fc": "white", "ec": SIMULATED}
                 axes.text(x, y, f" {mark} ", ha=side, va="center", bbox=box, **_MARK)
         if number == len(rows) - 1:
-            axes.text(whole.width, y + 0.2, "out", ha="center", va="bottom", **_MARK)
+            axes.text(whole.width, y + 0.2, labels["out"], ha="center", va="bottom", **_MARK)
             axes.plot(whole.width, y, "o", ms=5, mfc="white", mec=INK, zorder=5)
         y, widest = y + min(heights) - 1.0, max(widest, whole.width)
     drawing.draw(show=False)
@@ -56,16 +58,19 @@ def schematic(synthesis: Synthesis, built: Mapping[str, Pieces] | None = None) -
     return figure
 
 
-def _labels(synthesis: Synthesis, built: Mapping[str, Pieces]) -> dict[str, str]:
+def _labels(synthesis: CircuitUnderTest, built: Mapping[str, Pieces]) -> dict[str, str]:
+    ends = {role: one_line(synthesis.end_names.get(role, role), _LONGEST_NAME) for role in ("VIN", "RS", "RL")}
     labels = {
-        "VIN": "VIN",
-        "RS": f"RS\n{show(synthesis.probe.source_ohms, 'Ω')}",
-        "RL": f"RL\n{show(synthesis.probe.load_ohms, 'Ω')}",
+        "VIN": ends["VIN"],
+        "RS": f"{ends['RS']}\n{show(synthesis.probe.source_ohms, 'Ω')}",
+        "RL": f"{ends['RL']}\n{show(synthesis.probe.load_ohms, 'Ω')}",
+        "out": one_line(synthesis.main.name, _LONGEST_NAME),
     }
-    for part in synthesis.builder.parts:
+    for part in synthesis.parts:
         values = "\n∥ ".join(show(value, UNITS[part.kind]) for value in built.get(part.name, (part.value,)))
-        labels[part.name] = f"{part.name}{' stray' * part.stray}\n{values}"
-    if device := synthesis.realisation.device:
+        name = f"{part.name} stray" if part.stray else one_line(part.name, _LONGEST_NAME)
+        labels[part.name] = f"{name}\n{values}"
+    if device := synthesis.device:
         figures = show(device.gm, "S"), f"{show(device.cin, 'F')} in", f"{show(device.cout, 'F')} out"
         labels["X"] = "\n".join((one_line(device.name, 14), *figures))
     return labels

@@ -1,66 +1,119 @@
 """Which files each command leaves, and under what names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...base.errors import InputError
 from ...sim.inspection.result import CheckResult
-from ...sim.validation import DesignResult
-from ...synth.synthesis import Synthesis
-from ..bench import bom_csv
+from ...sim.validation import DesignResult, Swept
+from ...spec.design import Design
+from ...spec.under_test import CircuitUnderTest
+from ..documents.common import to_text
+from ..documents.inspection import check_document
+from ..documents.junit import junit
+from ..documents.validation import run_document
 from ..pages import check_page, design_page, index_page
-from .documents import check_document, junit, run_document, to_text
+from .circuit_files import circuit_files
 from .exports import response_csv, touchstone
-from .writing import remove_files, write_files
+from .ownership import recorded_names
+from .tuned_design import design_toml
+from .writing import remove_files, require_free, write_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-RUN_FILES = ("index.html", "junit.xml", "results.json")
-_PICTURES = ("schematic", "response", "passband", "residual", "phase", "delay", "return-loss", "s-plane", "stages")
-_BUILT_PICTURES = ("schematic-built", "built-response", "built-passband")
-_REPORT_FILES = ("report.html", *(f"{name}.png" for name in _PICTURES + _BUILT_PICTURES))
-_DESIGN_ENDINGS = (".cir", ".built.cir", ".s2p", ".built.s2p", ".csv", ".built.csv", ".bom.csv")
+RUN_FILES = ("junit.xml", "results.json", "index.html")
+# What a folder may hold with no record of it: see unrecorded.py.
+_UNRECORDED_PICTURES = (
+    *("schematic", "response", "passband", "residual", "phase", "delay", "return-loss", "s-plane", "stages"),
+    *("schematic-built", "built-response", "built-passband"),
+)
+_UNRECORDED_REPORT = ("report.html", *(f"{name}.png" for name in _UNRECORDED_PICTURES))
+_UNRECORDED_ENDINGS = (".cir", ".built.cir", ".s2p", ".built.s2p", ".csv", ".built.csv", ".bom.csv")
+
+Files = dict[str, str | bytes]
 
 
-def netlist_files(synthesis: Synthesis) -> dict[str, str]:
-    """The ideal netlist, and the as-built one if there is one."""
-    name, built = synthesis.design.name, synthesis.built_netlist
-    return {f"{name}.cir": synthesis.netlist} | ({f"{name}.built.cir": built} if built else {})
+def require_apart(design: Design, folder: Path, names: Iterable[str]) -> None:
+    """Raise InputError if a result would take the place of one of the design's own files, even one that we wrote."""
+    for source in design.files:
+        for target in (folder / name for name in names):
+            if target.exists() and source.exists() and target.samefile(source):
+                raise InputError(f"{source}: a result would replace this file of the design; choose another --out")
+
+
+def write_circuit(out: Path, under_test: CircuitUnderTest) -> None:
+    """What `synth` leaves."""
+    files = circuit_files(under_test)
+    stale = [f"{under_test.design.name}.built.cir"]
+    require_apart(under_test.design, out, [*files, *stale])
+    require_free(out, files)
+    remove_files(out, [*files, *stale])
+    write_files(out, files)
+
+
+def tuned_names(under_test: CircuitUnderTest) -> list[str]:
+    """What `tune` will leave, so that it can refuse before it searches."""
+    return [*circuit_files(under_test, ideal=False), f"{under_test.design.name}.toml"]
+
+
+def write_tuned(out: Path, tuned: CircuitUnderTest) -> None:
+    """What `tune` leaves."""
+    write_files(out, circuit_files(tuned, ideal=False) | {f"{tuned.design.name}.toml": design_toml(tuned, out)})
+
+
+def design_names(out: Path, name: str) -> list[str]:
+    """All that an earlier run may have left in a design's folder."""
+    unrecorded = [*_UNRECORDED_REPORT, *(name + ending for ending in _UNRECORDED_ENDINGS)]
+    return [*unrecorded, *recorded_names(out / name)]
 
 
 def clear_design(out: Path, name: str) -> None:
     """Remove what an earlier run left for this design."""
-    remove_files(out / name, [*_REPORT_FILES, *(name + ending for ending in _DESIGN_ENDINGS)])
+    remove_files(out / name, design_names(out, name))
 
 
-def write_design(out: Path, result: DesignResult, report: bool) -> None:
+def write_design(out: Path, result: DesignResult, *, report: bool) -> None:
     """A design's folder. The page comes last, so that where it exists the rest does."""
-    files: dict[str, str | bytes] = {}
+    files: Files = {}
     if result.synthesis:
-        files |= netlist_files(result.synthesis) | {f"{result.name}.bom.csv": bom_csv(result.synthesis)}
+        files |= circuit_files(result.synthesis)
     if report:
-        from ..plotting.figures import design_figures
+        from ..plotting.design_figures import design_figures
 
-        if s := result.simulation:
-            for stem, trace, ports in (
-                (result.name, s.ideal, s.two_port),
-                (f"{result.name}.built", s.built, s.built_two_port),
-            ):
-                files |= {f"{stem}.csv": response_csv(trace)} if trace else {}
-                files |= {f"{stem}.s2p": touchstone(ports)} if ports else {}
+        if result.simulation:
+            files |= _sweep_files(result.name, result.simulation.ideal)
+        if result.simulation and result.simulation.built:
+            files |= _sweep_files(f"{result.name}.built", result.simulation.built)
         pictures = _pictures(design_figures(result))
-        files |= {f"{name}.png": data for name, data in pictures.items()} | {
-            "report.html": design_page(result, pictures)
-        }
+        files |= {f"{name}.png": data for name, data in pictures.items()}
+        files["report.html"] = design_page(result, pictures)
     if files:
         write_files(out / result.name, files)
 
 
-def write_run(out: Path, results: Sequence[DesignResult], report: bool) -> None:
+def _sweep_files(stem: str, swept: Swept) -> Files:
+    files: Files = {}
+    for number, trace in enumerate(swept.traces.values(), 1):
+        files[f"{stem}.csv" if number == 1 else f"{stem}.{number}.csv"] = response_csv(trace)
+    if swept.scattering:
+        files[f"{stem}.s{len(swept.scattering.ohms)}p"] = touchstone(swept.scattering)
+    return files
+
+
+def clear_run(out: Path, *, report: bool) -> None:
+    """Remove an earlier run's summary; or else, if this run's cannot take its place, nothing at all."""
+    require_free(out, (name for name in RUN_FILES if report or name != "index.html"))
+    remove_files(out, RUN_FILES)
+
+
+def write_run(out: Path, results: Sequence[DesignResult], *, report: bool) -> None:
     """The files that sum a run up."""
     files = {"junit.xml": junit(results), "results.json": to_text(run_document(results))}
-    write_files(out, files | ({"index.html": index_page(results)} if report else {}))
+    if report:
+        files["index.html"] = index_page(results)
+    write_files(out, files)
 
 
 def check_folder(out: Path, file: Path) -> Path:
@@ -70,20 +123,20 @@ def check_folder(out: Path, file: Path) -> Path:
 
 def clear_check(out: Path, file: Path) -> None:
     """Remove what an earlier check of this file left."""
-    remove_files(check_folder(out, file), [*_REPORT_FILES, "response.csv", "check.json"])
+    folder = check_folder(out, file)
+    remove_files(folder, [*_UNRECORDED_REPORT, "response.csv", "check.json", *recorded_names(folder)])
 
 
 def write_check(out: Path, result: CheckResult) -> None:
     """A checked file's folder."""
-    from ..plotting.figures import check_figures
+    from ..plotting.check_figures import check_figures
 
     pictures = _pictures(check_figures(result))
-    files: dict[str, str | bytes] = {f"{name}.png": data for name, data in pictures.items()}
-    files |= {
-        "response.csv": response_csv(result.response, result.has_phase),
-        "check.json": to_text(check_document(result)),
-    }
-    write_files(check_folder(out, result.file), files | {"report.html": check_page(result, pictures)})
+    files: Files = {f"{name}.png": data for name, data in pictures.items()}
+    files["response.csv"] = response_csv(result.response, has_phase=result.has_phase)
+    files["check.json"] = to_text(check_document(result))
+    files["report.html"] = check_page(result, pictures)
+    write_files(check_folder(out, result.file), files)
 
 
 def _pictures(figures: Mapping[str, "Figure"]) -> dict[str, bytes]:

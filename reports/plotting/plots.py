@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from ...base.arrays import Complexes, Floats
-from ...sim.tolerance.monte_carlo import Envelope
-from ...spec.requirements.requirement import Requirement, Span
-from ...spec.tables.response import Response
+from ...sim.tolerance.envelope import Envelope
+from ...spec.requirements.bands import Bands, Span
+from ...spec.requirements.requirement import Requirement
 from .style import BUILT, INK, LIMIT, PREDICTED, SIMULATED, curve, finished, forbid, new_axes, over_frequency, set_title
 
 Roots = tuple[Complexes, Complexes]  # poles and zeros
@@ -34,29 +34,34 @@ class Curve:
         return 4.0 if self.color == PREDICTED else 1.3
 
 
-def wide_view(response: Response, requirements: Sequence[Requirement]) -> Span:
-    """The passband with both skirts, and the near edge of every requirement."""
-    edges = response.edges
-    ratio = min((edges[-1] / edges[0]) ** 3.5, 10) if len(edges) == 2 else 10
-    ratio = min(ratio, (edges[-1] / edges[0]) ** 1.0) if response.band == "bandstop" else ratio
-    near = [*response.stopband, *response.zeros]
-    near += [r.span.low for r in requirements if r.span.low > edges[-1]] + [
-        r.span.high for r in requirements if r.span.high < edges[0]
-    ]
-    return Span(
-        min(edges[0] / ratio, *(f / ratio**0.3 for f in near), edges[0]),
-        max(edges[-1] * ratio, *(f * ratio**0.3 for f in near), edges[-1]),
-    )
+def wide_view(bands: Bands, requirements: Sequence[Requirement]) -> Span:
+    """The passband with both skirts, and the near edge of every requirement that the user gave."""
+    low = bands.edges[0]
+    high = bands.edges[-1]
+    ratio = 10.0
+    if low < high:
+        ratio = min((high / low) ** (1.0 if bands.shape == "bandstop" else 3.5), ratio)
+    spans = [requirement.span for requirement in requirements if not requirement.implied]
+    near = [*bands.landmarks]
+    near += [span.low for span in spans if span.low > high]
+    near += [span.high for span in spans if span.high < low]
+    lowest = min([low / ratio, *(f / ratio**0.3 for f in near)])
+    highest = max([high * ratio, *(f * ratio**0.3 for f in near)])
+    return Span(lowest, highest)
 
 
-def close_view(response: Response) -> tuple[Span, bool]:
+def close_view(bands: Bands) -> tuple[Span, bool]:
     """The passband and a little more, and whether it is best seen on a linear axis."""
-    low, high = response.edges[0], response.edges[-1]
-    if response.band == "lowpass":
+    low = bands.edges[0]
+    high = bands.edges[-1]
+    if bands.shape == "lowpass":
         return Span(high / 1000, high * 1.15), True
-    if response.band == "highpass":
+    if bands.shape == "highpass":
         return Span(low / 1.3, low * 20), False
-    ratio = min((high / low) ** 0.12, 1.3) if response.band == "bandpass" else min((high / low) ** 3, 10)
+    if bands.shape == "bandpass":
+        ratio = min((high / low) ** 0.12, 1.3)
+    else:
+        ratio = min((high / low) ** 3, 10) if low < high else 2
     return Span(low / ratio, high * ratio), False
 
 

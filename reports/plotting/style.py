@@ -9,10 +9,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocator
 
 from ...base.arrays import Floats
-from ...spec.requirements.requirement import Requirement, Span
+from ...spec.requirements.bands import Span
+from ...spec.requirements.requirement import Requirement
 
-INK, GRID = "#1d2530", "#dfe3e8"
-PREDICTED, SIMULATED, BUILT, LIMIT = "#f0b45a", "#0b62a4", "#00875f", "#c0392b"
+INK = "#1d2530"
+GRID = "#dfe3e8"
+PREDICTED = "#f0b45a"
+SIMULATED = "#0b62a4"
+BUILT = "#00875f"
+LIMIT = "#c0392b"
 
 
 def new_axes(title: str, label: str, left: float = 0.125) -> Axes:

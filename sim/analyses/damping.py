@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...netlists.circuit import Circuit
+from ...netlists.passivity import is_passive
 from ..engines.nodal import OFF_UNIT, diagonal_blocks, equations
 
 _NEAR, _FAR = 1e-6, 1e5  # outside these multiples of the unit, doubles cannot tell which side a pole is on
@@ -15,9 +16,9 @@ _ENTRIES_AT_ONCE = 2_000_000
 def unstable_trials(
     circuit: Circuit, factors: Mapping[str, Floats], trials: int, unit_hz: float
 ) -> np.typing.NDArray[np.bool_]:
-    """Which trials have a natural frequency in the right half-plane."""
+    """Which trials have a natural frequency in the right half-plane. None is found in a circuit with a bias point."""
     unstable = np.zeros(trials, dtype=bool)
-    if circuit.is_passive:
+    if not circuit.is_linear or is_passive(circuit):
         return unstable
     shift = 2 * np.pi * unit_hz * OFF_UNIT
     for block in diagonal_blocks(equations(circuit, lambda e: e.value * factors.get(e.name, np.ones(trials)))):

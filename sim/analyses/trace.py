@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import Complexes, Floats, decibels, phase_step
-from ...spec.requirements.requirement import Span
+from ...spec.requirements.bands import Span
+from ...spec.requirements.measures import Signal
+from ...spec.requirements.requirement import Requirement
 
 _ROUNDING = 1e-12
 
@@ -20,6 +22,7 @@ class Trace:
     `ratio` is the output over the source, or a measurement as it was read. `response` is what a design's gain and
     mask refer to. `s21` is the transducer gain, or `ratio` where there is none. `taps` has a row for each inner node.
     A simulated delay is the phase's slope between the two frequencies in the rows of `aperture_hz`.
+    `unresolved` is where a sweep ran out of work before it was fine enough.
     """
 
     frequency_hz: Floats
@@ -30,6 +33,7 @@ class Trace:
     delay_s: Floats | None = None
     taps: Complexes | None = None
     aperture_hz: Floats | None = None
+    unresolved: Span | None = None
 
     @property
     def gain_db(self) -> Floats:
@@ -42,7 +46,7 @@ class Trace:
         return np.degrees(np.angle(self.ratio))
 
     def _arrays(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not None}
+        return {f.name: getattr(self, f.name) for f in fields(self) if isinstance(getattr(self, f.name), np.ndarray)}
 
     def take(self, which: NDArray[Any] | slice) -> "Trace":
         """Some of the points."""
@@ -52,7 +56,8 @@ class Trace:
     def in_a_row(traces: Sequence["Trace"]) -> "Trace":
         """The traces' points, one after another."""
         names = traces[0]._arrays()
-        return Trace(**{name: np.concatenate([getattr(trace, name) for trace in traces], axis=-1) for name in names})
+        joined: dict[str, Any] = {name: np.concatenate([getattr(t, name) for t in traces], axis=-1) for name in names}
+        return replace(traces[0], **joined)
 
     def ordered(self) -> "Trace":
         """The points by rising frequency, each frequency once."""
@@ -66,15 +71,22 @@ class Trace:
         inside = [(f >= span.low * (1 - _ROUNDING)) & (f <= span.high * (1 + _ROUNDING)) for span in spans]
         return np.asarray(np.any(inside, axis=0))
 
-    def level(self, of: str, peak_db: float = 0.0) -> Floats | None:
-        """The quantity that a requirement is about; None if this trace lacks it."""
-        if of == "delay":
+    def size(self, signal: Signal) -> Floats | None:
+        """A signal's magnitude, or the delay; None if this trace lacks it."""
+        if signal == "delay":
             return self.delay_s
-        if of == "return-loss":
-            return None if self.s11 is None else -decibels(self.s11)
-        if of == "loss":
-            return -decibels(self.s21)
-        return decibels(self.response) if of == "gain" else peak_db - decibels(self.response)
+        values: Complexes | None = getattr(self, signal)
+        return None if values is None else np.abs(values)
+
+    def values(self, requirement: Requirement, peak_db: float = 0.0) -> Floats | None:
+        """What a requirement bounds, at each point; None if this trace lacks it. `peak_db` is the passband's."""
+        measure = requirement.measure
+        size = self.size(measure.signal)
+        if size is None:
+            return None
+        if measure.over_peak:
+            size = size / 10 ** (peak_db / 20)
+        return measure.scale.value(size * requirement.weights(self.frequency_hz))
 
     def peak_db(self, spans: Sequence[Span]) -> float:
         """The response's highest level in the spans; NaN if no point lies there."""

@@ -7,9 +7,9 @@ import numpy as np
 from ...base.arrays import Complexes, Floats
 from ...netlists.blocks import Part
 from ...spec.parts.building import EFFECTS
-from ...synth.synthesis import Synthesis
+from ...spec.under_test import CircuitUnderTest
+from ..analyses.benches import flattened
 from ..engines.batch import Batch
-from ..engines.simulators import flat_circuit
 from ..measurements.measurement import Measurement, noise_of
 
 _QUIETEST = 3e-4  # of a trace's peak: no board follows a model more closely, however clean the data
@@ -33,10 +33,10 @@ class Fit:
 class BoardModel:
     """The circuit with lossy parts, behind a cable of unknown delay and loss on each trace."""
 
-    def __init__(self, synthesis: Synthesis, measured: Measurement, chosen: np.typing.NDArray[np.intp]) -> None:
+    def __init__(self, synthesis: CircuitUnderTest, measured: Measurement, chosen: np.typing.NDArray[np.intp]) -> None:
         builder, self._probe = synthesis.builder, synthesis.probe
         built = builder.build(builder.chosen(), tuple(effect for effect in EFFECTS if effect != "q"))
-        circuit = flat_circuit(synthesis.spice(built.circuit, "model"))
+        circuit = flattened(built.circuit)
         if measured.ohms and self._probe.terminated:
             circuit = circuit.with_values(dict(zip(("RS", "RL"), measured.ohms, strict=True)))
         self.parts: list[Part] = [part for part in builder.parts if not part.stray]
@@ -46,9 +46,11 @@ class BoardModel:
         self._data = [trace[chosen] for trace in traces]
         self._noise = [max(noise_of(trace), _QUIETEST * abs(trace).max()) for trace in traces]
         varied = [name for group in self._followers for name, _ in group]
-        self._batch = Batch(circuit, varied, ["out", self._probe.port or "out"], f, lossy=True)
+        self._batch = Batch(
+            circuit, varied, [self._probe.output[0], (self._probe.port or self._probe.output)[0]], f, lossy=True
+        )
         self._top_hz, self._turn = f[-1], f / f[-1]
-        self._courses = (f / synthesis.design.response.reference_hz) ** np.array([[-1], [0], [1]])
+        self._courses = (f / synthesis.reference_hz) ** np.array([[-1], [0], [1]])
         self.points = len(f) * len(traces) * (1 + self._has_phase)
         has_coils, present = any(part.kind == "L" for part in self.parts), [True, len(traces) == 2]
         allowed = [*[has_coils] * 4, *(self._has_phase and there for there in present), *present]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.display import show
 from ...spec.parts.buying import setting
-from ...synth.synthesis import Synthesis
+from ...spec.under_test import CircuitUnderTest
 from ..measurements.measurement import Measurement
 from .board_model import BoardModel, Fit
 
@@ -40,9 +40,11 @@ class Diagnosis:
     notes: tuple[str, ...] = ()
 
 
-def diagnose(synthesis: Synthesis, measured: Measurement) -> Diagnosis:
+def diagnose(synthesis: CircuitUnderTest, measured: Measurement) -> Diagnosis:
     """Fit the circuit, and name each part that is off by more than it may be and than the fit's own doubt."""
-    response, f = synthesis.design.response, measured.frequency_hz
+    response, f = synthesis.main.response, measured.frequency_hz
+    if response is None or synthesis.prediction is None:
+        return Diagnosis(notes=("No parts were sought: that takes a design that polebench synthesised.",))
     top = max(_REACH * max(*response.edges, *response.stopband, 0), f[: 2 * _FEWEST_POINTS][-1])
     near = np.flatnonzero((f <= top) & (f >= response.edges[0] / 100))
     at_an_edge = any(f[0] < 1.2 * edge and edge < 1.2 * f[-1] for edge in response.edges)

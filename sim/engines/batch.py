@@ -24,7 +24,7 @@ Loss = tuple[Floats | float, float]  # 1/Q of all coils, at each frequency, and 
 
 
 class Batch:
-    """Node voltages of one linear circuit without coupled coils, for any factors on the `varied` elements.
+    """Node voltages of one linear circuit, for any factors on the `varied` elements.
 
     Only a batch that is made `lossy` can be run with a loss.
     """

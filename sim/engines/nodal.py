@@ -39,9 +39,16 @@ class Equations:
 def equations(
     circuit: Circuit, value: Callable[[Element], Any] = lambda e: e.value, coil_currents: bool = True
 ) -> Equations:
-    """The circuit's equations. Without `coil_currents` a coil is the admittance 1/sL, and none may be coupled."""
+    """The circuit's equations. Without `coil_currents` a coil is the admittance 1/sL, unless it is coupled."""
     by_name = {element.name: element for element in circuit.elements}
-    branches = [f"i {e.name}" for e in circuit.elements if e.kind in "VEH" or (e.kind == "L" and coil_currents)]
+    coupled = {name for element in circuit.elements if element.kind == "K" for name in element.refs}
+
+    def has_a_current(element: Element) -> bool:
+        if element.kind == "L":
+            return coil_currents or element.name in coupled or not element.value
+        return element.kind in "VEH"
+
+    branches = [f"i {element.name}" for element in circuit.elements if has_a_current(element)]
     system = Equations({name: number for number, name in enumerate((*circuit.nodes, *branches))})
     for element in circuit.elements:
         kind, pair, size = element.kind, element.nodes[:2], value(element)
@@ -49,8 +56,10 @@ def equations(
         if own[0] in system.index:
             system.add(pair, own, 0, 1)
             system.add(own, pair, 0, 1)
-        if kind == "R" or (kind == "L" and not coil_currents):
-            system.add(pair, pair, -(kind == "L"), 1 / size)
+        if kind == "R":
+            system.add(pair, pair, 0, 1 / size)
+        elif kind == "L" and not has_a_current(element):
+            system.add(pair, pair, -1, 1 / size)
         elif kind == "C":
             system.add(pair, pair, 1, size)
         elif kind == "L":

@@ -3,74 +3,97 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from ...base.arrays import Complexes
-from ...base.display import show
 from ...base.errors import InputError, SimulatorError
-from ...netlists.circuit import Circuit
-from ...netlists.ports import Driven, drive
+from ...netlists.circuit import GROUND, Circuit
+from ...netlists.own_parts import typical_frequency
+from ...netlists.ports import Driven, Ends, drive
 from ...netlists.probe import Probe
 from ...netlists.spice.read import Netlist
-from ...netlists.spice.write import anonymous, to_spice
-from ...spec.requirements.requirement import Span
-from ...synth.synthesis import Synthesis
-from ..analyses.eigenvalues import exact_poles, exact_zeros, rough_poles, states
-from ..analyses.fitted_roots import fitted_roots
-from ..analyses.recovery import uncancelled
+from ...netlists.terminations import load_end, with_load_ohms
+from ...spec.requirements.bands import Span
+from ...spec.under_test import CircuitUnderTest
+from ..analyses.benches import anonymous_bench
+from ..analyses.eigenvalues import rough_poles
+from ..analyses.roots import roots_of
 from ..analyses.summary import summarise
 from ..analyses.sweep import Bench, survey_for
+from ..analyses.trace import Trace
 from ..diagnosis.suspects import diagnose
 from ..engines.simulators import Engine
 from ..measurements.measurement import Measurement
-from ..verdicts.checks import AS_BUILT, Check, growth, not_judged, stability
-from ..verdicts.judging import judge_ideal, judge_real
+from ..verdicts.checks import AS_BUILT, SPECIFICATION, not_judged, outcome
+from ..verdicts.judging import judge_built, judge_ideal
+from ..verdicts.stability import bench_stability
 from .result import CheckResult
 
 _WIDE_HZ = (0.1, 1e10)
 _BEYOND_THE_POLES = 100.0
-_MOST_EXACT_STATES = 64
-_MOST_EXACT_NODES = 100
 
 
 def check_netlist(
     netlist: Netlist,
     engine: Engine,
-    against: Synthesis | None,
-    exact: bool,
-    source: str | None,
-    output: str | None,
+    against: CircuitUnderTest | None = None,
+    *,
+    exact: bool = False,
+    source: str | None = None,
+    output: str | None = None,
 ) -> CheckResult:
-    """Translate, simulate and describe a netlist; and judge it, if a design is given."""
-    file = netlist.file
-    driven = drive(netlist, source, output)
-    circuit, nodes = anonymous(driven.circuit)
-    probe = driven.probe.renamed(nodes)
-    bench, notes = Bench(engine, to_spice(circuit), probe), [*driven.notes, *[engine.notice] * bool(engine.notice)]
-    unit = math.sqrt(math.prod(netlist.span_hz)) if netlist.span_hz else _typical_frequency(circuit)
+    """Simulate and describe a netlist as it is; and, if a design is given, judge it between the design's ends."""
+    own = drive(netlist, source, output)
+    placed = drive(netlist, source, output, _ends_of(against)) if against else own
+    shown = placed if own.is_bare else own
+    notes = [*shown.notes, *placed.notes, engine.notice]
+    if own.is_bare and not against:
+        notes.append("It is driven from 0 Ω and has only its own load; a design file can give it terminations.")
     try:
-        span = netlist.span_hz or _span_of_interest(circuit, unit, notes)
-        trace = bench.sharpened(survey_for(bench, circuit, unit, span), (), (Span(*span),))
-        poles, zeros = _roots(bench, circuit, unit, span, notes)
-        own = trace if probe.terminated else replace(trace, s11=None)
-        result = CheckResult(file, engine.name, own, summarise(trace), True, poles, zeros)
+        result = _described(netlist, shown, engine, notes, warn=against is None)
         if against:
-            bench = replace(bench, probe=_in_design_terms(probe, against, nodes, notes))
-            result = _judged(result, against, exact, driven, bench, circuit, notes)
-        elif (stable := _stability(circuit, unit, poles)).outcome == "FAIL":
+            result = _judged(result, against, placed, engine, notes, exact=exact)
+    except InputError as error:
+        raise InputError(f"{netlist.file}: {error}; check the wiring, --source and --output") from None
+    except SimulatorError as error:
+        raise SimulatorError(f"{netlist.file}: {error}") from None
+    return replace(result, notes=tuple(dict.fromkeys(note for note in notes if note)))
+
+
+def swept_alone(netlist: Netlist, driven: Driven, engine: Engine, notes: list[str]) -> tuple[Bench, Trace]:
+    """A circuit's bench and its sweep, with no design to say where: over its own .ac span, or around its poles."""
+    bench = anonymous_bench(driven.circuit, driven.probe, engine)
+    unit_hz = _unit_hz(netlist)
+    span = netlist.span_hz or _span_of_interest(bench.circuit, unit_hz, notes)
+    trace = bench.sharpened(survey_for(bench, unit_hz, span), (), (Span(*span),))
+    if trace.unresolved:
+        notes.append(
+            f"The sweep was bounded at {len(trace.frequency_hz):,} points, which misses detail from "
+            f"{trace.unresolved}; an .ac line with a narrower span would show it."
+        )
+    return bench, trace
+
+
+def _unit_hz(netlist: Netlist) -> float:
+    return math.sqrt(math.prod(netlist.span_hz)) if netlist.span_hz else typical_frequency(netlist.circuit)
+
+
+def _described(netlist: Netlist, driven: Driven, engine: Engine, notes: list[str], *, warn: bool) -> CheckResult:
+    bench, trace = swept_alone(netlist, driven, engine, notes)
+    unit_hz = _unit_hz(netlist)
+    span = (float(trace.frequency_hz[0]), float(trace.frequency_hz[-1]))
+    roots = roots_of(bench, unit_hz, span, notes)
+    if warn:
+        stable = bench_stability(bench, unit_hz, span, AS_BUILT)
+        if stable.outcome == "FAIL":
             notes.append(f"Warning: the circuit is unstable ({stable.note}), so its AC response means nothing.")
-    except (InputError, SimulatorError) as error:
-        cure = "; check the wiring, --source and --output" * isinstance(error, InputError)
-        raise type(error)(f"{file}: {error}{cure}") from None
-    return replace(result, notes=tuple(notes))
-
-
-def _typical_frequency(circuit: Circuit) -> float:
-    r, henries, farads = (
-        np.median([abs(e.value) for e in circuit.elements if e.kind == kind and e.value] or [0]) for kind in "RLC"
+        elif not stable.judged:
+            notes.append("Nothing is known of its stability.")
+    return CheckResult(
+        netlist.file,
+        engine.name,
+        response=trace if driven.probe.terminated else replace(trace, s11=None),
+        summary=summarise(trace),
+        poles=roots.poles if roots else None,
+        zeros=roots.zeros if roots else None,
     )
-    seconds = np.sqrt(henries * farads) or r * farads or henries / (r or 1) or 1e-4
-    return float(np.clip(1 / (2 * np.pi * seconds), 1e-3, 1e11))
 
 
 def _span_of_interest(circuit: Circuit, unit_hz: float, notes: list[str]) -> tuple[float, float]:
@@ -82,65 +105,59 @@ def _span_of_interest(circuit: Circuit, unit_hz: float, notes: list[str]) -> tup
     return span
 
 
-def _roots(
-    bench: Bench, circuit: Circuit, unit_hz: float, span: tuple[float, float], notes: list[str]
-) -> tuple[Complexes | None, Complexes | None]:
-    if not circuit.is_linear:
-        if fitted := fitted_roots(bench, circuit, span):
-            notes.append("Its poles and zeros are fitted to the small-signal sweep at ngspice's operating point.")
-            return fitted.poles, fitted.zeros
-        notes.append("Its poles could not be found, so nothing is known of its stability.")
-        return None, None
-    if states(circuit) > _MOST_EXACT_STATES or len(circuit.nodes) > _MOST_EXACT_NODES:
-        notes.append("The circuit is large, so its zeros were not sought, and its poles only in double precision.")
-        return rough_poles(circuit, unit_hz), None
-    poles, origin_poles = exact_poles(circuit, unit_hz)
-    zeros, origin_zeros = exact_zeros(circuit, bench.probe, unit_hz)
-    poles, zeros = np.r_[poles, np.zeros(origin_poles)], np.r_[zeros, np.zeros(origin_zeros)]
-    return uncancelled(poles, zeros, 1e-12), uncancelled(zeros, poles, 1e-12)
+def _ends_of(against: CircuitUnderTest) -> Ends:
+    """An op-amp's design that names no load leaves the netlist its own."""
+    probe = against.probe
+    any_load = against.main.gain_from == "feedback" and math.isinf(probe.load_ohms)
+    return Ends(probe.source_ohms, None if any_load else probe.load_ohms)
 
 
-def _stability(circuit: Circuit, unit_hz: float, fitted: Complexes | None) -> Check:
-    return stability(circuit, unit_hz, AS_BUILT) if circuit.is_linear or fitted is None else growth(fitted, AS_BUILT)
-
-
-def _in_design_terms(probe: Probe, against: Synthesis, nodes: dict[str, str], notes: list[str]) -> Probe:
-    wanted = against.probe
-    if wanted.reference:
-        probe = replace(probe, reference=probe.port or nodes.get("in"))
-    if not wanted.terminated:
-        return replace(probe, load_ohms=math.inf)
-    ends = (probe.source_ohms, probe.load_ohms), (wanted.source_ohms, wanted.load_ohms)
-    if probe.terminated and not np.allclose(*ends, rtol=0.01):
-        own, asked = (" and ".join(show(ohms, "Ω") for ohms in pair) for pair in ends)
-        notes.append(f"Warning: the netlist lies between {own}, but the design between {asked}.")
-    return probe
+def _benches(against: CircuitUnderTest, driven: Driven, engine: Engine, notes: list[str]) -> dict[str, Bench]:
+    """The netlist, read as the design is read, at each of the design's outputs that it has."""
+    circuit = driven.circuit
+    pairs = {against.main.name: driven.probe.output}
+    for output in against.outputs[1:]:
+        pair = output.probe.output
+        if set(pair) <= {GROUND, *circuit.nodes}:
+            pairs[output.name] = pair
+            load = load_end(circuit, pair)
+            if math.isfinite(output.probe.load_ohms):
+                circuit = with_load_ohms(circuit, load, pair, output.probe.load_ohms, notes)[0]
+    found = {}
+    for output in against.outputs:
+        if output.name in pairs:
+            probe = Probe(
+                pairs[output.name],
+                reference=driven.input[0] if output.probe.reference else None,
+                port=driven.probe.port,
+                source_ohms=output.probe.source_ohms,
+                load_ohms=output.probe.load_ohms,
+            )
+            found[output.name] = anonymous_bench(circuit, probe, engine)
+    return found
 
 
 def _judged(
-    result: CheckResult,
-    against: Synthesis,
-    exact: bool,
-    driven: Driven,
-    bench: Bench,
-    circuit: Circuit,
-    notes: list[str],
+    result: CheckResult, against: CircuitUnderTest, driven: Driven, engine: Engine, notes: list[str], *, exact: bool
 ) -> CheckResult:
-    judged = judge_ideal(bench, circuit, against)[0] if exact else judge_real(bench, circuit, against)
-    by_current, trace = driven.source.startswith("I"), judged.trace
-    checks = list(judged.others)
-    for requirement, check in judged.bounds.items():
-        if requirement.implied and by_current:
-            continue
-        if requirement.of in ("loss", "gain") and by_current:
-            check = not_judged(requirement, check.verdict, "the netlist is driven by a current, not by a voltage")
-        elif requirement.of == "loss" and against.probe.terminated and not bench.probe.terminated:
-            check = not_judged(requirement, check.verdict, "the netlist lacks a source resistor or a load resistor")
-        checks.append(check)
+    benches = _benches(against, driven, engine, notes)
+    judged = judge_ideal(benches, against) if exact else judge_built(benches, against)
+    requirements = against.ideal_requirements if exact else against.real_requirements
+    verdict = SPECIFICATION if exact else AS_BUILT
+    checks = list(judged.others) if exact else []
+    for requirement in requirements:
+        if driven.by_current:
+            why = "it is driven by a current; give --source with its input's net, to drive it as the design is"
+            checks.append(not_judged(requirement, verdict, why))
+        elif requirement not in judged.bounds:
+            checks.append(not_judged(requirement, verdict, f"the netlist has no node {requirement.port}"))
+        else:
+            checks.append(judged.bounds[requirement])
     if not exact:
-        checks.append(_stability(circuit, against.design.response.reference_hz, result.poles))
+        checks += judged.others
+    trace = judged.trace
     result = replace(result, synthesis=against, judged=trace, checks=tuple(checks))
-    if not any(check.judged and not check.passed for check in checks):
+    if outcome(checks) != "FAIL":
         return result
     found = diagnose(against, Measurement(result.file, trace.frequency_hz, trace.ratio, s11=trace.s11))
     notes += found.notes

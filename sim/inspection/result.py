@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...base.arrays import Complexes
 from ...base.display import Displayed
-from ...synth.synthesis import Synthesis
+from ...spec.under_test import CircuitUnderTest
 from ..analyses.summary import Summary
 from ..analyses.trace import Trace
 from ..diagnosis.suspects import Suspect
@@ -27,7 +27,7 @@ class CheckResult(Displayed):
     poles: Complexes | None = None
     zeros: Complexes | None = None
     notes: tuple[str, ...] = ()
-    synthesis: Synthesis | None = None
+    synthesis: CircuitUnderTest | None = None
     judged: Trace | None = None
     checks: tuple[Check, ...] = ()
     suspects: tuple[Suspect, ...] = ()

@@ -1,6 +1,7 @@
 """Monte Carlo yield."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -8,50 +9,44 @@ from functools import reduce
 
 import numpy as np
 
-from ...base.arrays import Floats, decibels
 from ...base.display import Displayed
 from ...base.errors import InputError, SimulatorError
 from ...base.limits import MAX_TRIALS
+from ...netlists.passivity import is_passive
 from ...spec.parts.building import Built
-from ...spec.requirements.requirement import Requirement
-from ...synth.synthesis import Synthesis
-from ..engines.batch import Batch
+from ...spec.under_test import CircuitUnderTest
 from ..engines.pool import in_parallel
-from ..engines.simulators import Builtin, Engine
-from ..verdicts.checks import AS_BUILT, Check, at_most, outcome
-from ..verdicts.judging import judge_real
-from .scoring import CHUNK, Tally, Task, tally
-from .trials import Trials, has_spurs
+from ..engines.simulators import Engine
+from ..verdicts.checks import AS_BUILT, Check, not_judged, outcome
+from .audits import fine_enough, replay
+from .envelope import Envelope, envelope_of
+from .sampling import CHUNK
+from .sensitivity import Sensitivity, sensitivities
+from .tallying import Tally, Task, tally
+from .trials import Trials
 
-_POINTS = (401, 1601, 6401, 25601)  # the default, and what it rises to while that misses failures
-_AUDITED, _MOST_MISSED, _PLAIN_POLES = 24, 1, 24
-AGREEMENT = 1e-6  # between a trial and its replay, relative, down to 120 dB below the peak
 _CHUNKS_PER_TASK = 64
-_RANDOM = 3
-_ENVELOPE_TRIALS = 1000
+_TASKS_PER_JOB = 32
+_SLOW_TASK = 16  # trials in ngspice from one report of progress to the next; it divides a chunk
 _SMALL_JOB = 2e7  # trials × points below which starting workers costs more than it saves
+_SMALL_SLOW_JOB = 400  # trials, likewise
+_SLOW_COUNTS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000)
+_TIMED_TRIALS = 3
 
 Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
-class Sensitivity:
-    """The most margin that one part costs, alone, at either end of its tolerance; and on which requirement."""
+class Effort:
+    """How many trials a command runs unless told; and, for those that run in ngspice, how long they may take."""
 
-    part: str
-    tolerance: float
-    cost: float
-    requirement: Requirement
-
-
-@dataclass(frozen=True)
-class Envelope:
-    """The lowest and highest response in dB among the first trials."""
-
-    frequency_hz: Floats
-    low_db: Floats
-    high_db: Floats
     trials: int
+    seconds: float
+
+
+QUICK = Effort(10_000, 15.0)
+CONFIRMING = Effort(20_000, 15.0)
+THOROUGH = Effort(100_000, 60.0)
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,7 +76,8 @@ class ToleranceResult(Displayed):
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's 95 % confidence interval of the yield."""
-        z, n = 1.959964, self.trials
+        z = 1.959964
+        n = self.trials
         centre = (self.passes + z**2 / 2) / (n + z**2)
         half = z * math.sqrt(self.passes * (n - self.passes) / n + z**2 / 4) / (n + z**2)
         return max(centre - half, 0.0), min(centre + half, 1.0)
@@ -98,46 +94,42 @@ class ToleranceResult(Displayed):
 
 
 def run_tolerance(
-    synthesis: Synthesis,
+    under_test: CircuitUnderTest,
     engine: Engine,
-    count: int,
+    count: int | None,
     seed: int = 0,
+    *,
+    effort: Effort = THOROUGH,
     points: int | None = None,
     jobs: int = 1,
     progress: Progress | None = None,
     built: Built | None = None,
     envelope: bool = False,
 ) -> ToleranceResult:
-    """Run the trials in the built-in engine, then replay the worst and a few others in `engine`."""
-    design, built = synthesis.design, built or synthesis.built
-    if not 1 <= count <= MAX_TRIALS:
+    """Run `count` trials, or as many as `effort` allows. Vectorised ones are then sampled again in `engine`."""
+    design = under_test.design
+    built = built or under_test.built
+    if count is not None and not 1 <= count <= MAX_TRIALS:
         raise InputError(f"--trials: give a number from 1 to {MAX_TRIALS:,}")
     if seed < 0:
         raise InputError("--seed: give a whole number from 0 up")
     if not built or not design.parts.tolerance:
         raise InputError(f'{design.label}: [parts] tolerance: is missing; add one, such as {{ L = "5%", C = "2%" }}')
-    trials, audit = _fine_enough(synthesis, built, seed, points)
+    trials, audits = fine_enough(under_test, built, engine, seed, points)
     if not trials.variables and any(design.parts.tolerance.values()):
         raise InputError(
             f"{design.label}: [parts] tolerance: it matches no part of this circuit; name a kind that is there"
         )
-    sensitivities, scale = _sensitivities(trials)
-    whole = Task(trials.scorer, trials.circuit, design.response.reference_hz, scale, seed, range(count))
-    total = reduce(Tally.__add__, _tallies(whole, jobs, progress))
-    others = np.random.default_rng([seed, count]).integers(count, size=_RANDOM)
-    numbers = sorted({*(number for _, number in total.worst), *others})
-    checks = [
-        _replay(trials, np.array([trials.sampler.chunk(seed, n // CHUNK)[n % CHUNK] for n in numbers]), engine),
-        *audit,
-    ]
-    if (least := design.parts.min_yield) is not None:
-        share = total.passes / count
-        checks.append(Check("yield", AS_BUILT, share >= least, 100 * share, 100 * least, "%", at_most=False))
-    shares: dict[str, float] = {}
-    for requirement, failed in zip(trials.requirements, total.failures, strict=True):
-        shares[requirement.name] = max(float(failed / count), shares.get(requirement.name, 0))
-    if not trials.circuit.is_passive:
-        shares["stability"] = total.unstable / count
+    ranked, scale = sensitivities(trials)
+    count = count or _affordable(trials, effort)
+    whole = Task(trials.scorer, trials.circuit, under_test.reference_hz, scale, seed, range(count))
+    total = reduce(Tally.__add__, _tallies(_tasks(whole, trials, jobs), _worth(trials, count, jobs), progress))
+
+    checks = [replay(trials, engine, seed, count, total)] if trials.is_vectorised else []
+    checks += audits
+    checks += [not_judged(r, AS_BUILT, r.slip) for r in trials.requirements if r.slip]
+    if design.parts.min_yield is not None:
+        checks.append(_least_yield(total.passes / count, design.parts.min_yield))
     return ToleranceResult(
         name=design.name,
         engine=engine.name,
@@ -145,39 +137,42 @@ def run_tolerance(
         passes=total.passes,
         seed=seed,
         points=len(trials.scorer.frequency_hz),
-        failures=shares,
-        sensitivities=sensitivities,
+        failures=_failures(trials, total, count),
+        sensitivities=ranked,
         checks=tuple(checks),
-        envelope=_envelope(trials, trials.sampler.chunk(seed, 0)[: min(count, _ENVELOPE_TRIALS)]) if envelope else None,
+        envelope=envelope_of(trials, built, engine, seed, count) if envelope else None,
         notice=engine.notice,
     )
 
 
-def _fine_enough(synthesis: Synthesis, built: Built, seed: int, points: int | None) -> tuple[Trials, list[Check]]:
-    """The trials on a grid; where narrow features could slip between its points, some get the full verdict too."""
-    trials = Trials.of(synthesis, built, _POINTS[0] if points is None else points)
-    if not has_spurs(synthesis.design.parts) and len(synthesis.prediction.poles) <= _PLAIN_POLES:
-        return trials, []
-    draws = trials.sampler.chunk(seed, 0)[:_AUDITED]
-    fails = np.array(
-        [outcome(judge_real(*trials.bench(draw, Builtin()), synthesis).checks) != "PASS" for draw in draws]
-    )
-
-    def missed() -> int:
-        return int((fails & (trials.scorer.margins(draws) >= 0).all(1)).sum())
-
-    for more in _POINTS[1:] if points is None else ():
-        if missed() > _MOST_MISSED:
-            trials = Trials.of(synthesis, built, more)
-    note = f"of {_AUDITED} swept to their true extremes; if this fails, the yield is too high: raise --points"
-    return trials, [at_most("failures between the points", AS_BUILT, missed(), _MOST_MISSED, "trials", note)]
+def _affordable(trials: Trials, effort: Effort) -> int:
+    """The default count. In ngspice it is the largest round one that fits the time on one core."""
+    if trials.is_vectorised:
+        return effort.trials
+    start = time.perf_counter()
+    trials.scorer.margins(np.ones((_TIMED_TRIALS, len(trials.variables))))
+    seconds = (time.perf_counter() - start) / _TIMED_TRIALS
+    fitting = [count for count in _SLOW_COUNTS if count * seconds <= effort.seconds and count <= effort.trials]
+    return max(fitting, default=_SLOW_COUNTS[0])
 
 
-def _tallies(whole: Task, jobs: int, progress: Progress | None) -> Iterator[Tally]:
-    count, done = len(whole.trials), 0
-    jobs = jobs if count * len(whole.scorer.frequency_hz) > _SMALL_JOB else 1
-    step = CHUNK * min(max(count // (CHUNK * 32 * jobs), 1), _CHUNKS_PER_TASK)
-    tasks = [replace(whole, trials=whole.trials[start : start + step]) for start in range(0, count, step)]
+def _worth(trials: Trials, count: int, jobs: int) -> int:
+    """The jobs to use: one, if the work is small."""
+    if trials.is_vectorised:
+        return jobs if count * len(trials.scorer.frequency_hz) > _SMALL_JOB else 1
+    return jobs if count > _SMALL_SLOW_JOB else 1
+
+
+def _tasks(whole: Task, trials: Trials, jobs: int) -> list[Task]:
+    count = len(whole.trials)
+    chunks = min(max(count // (CHUNK * _TASKS_PER_JOB * jobs), 1), _CHUNKS_PER_TASK)
+    step = CHUNK * chunks if trials.is_vectorised else _SLOW_TASK
+    return [replace(whole, trials=whole.trials[start : start + step]) for start in range(0, count, step)]
+
+
+def _tallies(tasks: list[Task], jobs: int, progress: Progress | None) -> Iterator[Tally]:
+    count = tasks[-1].trials.stop
+    done = 0
     with closing(in_parallel(tally, tasks, jobs, join_in=True)) as results:
         for index, result in results:
             if isinstance(result, SimulatorError):
@@ -188,37 +183,14 @@ def _tallies(whole: Task, jobs: int, progress: Progress | None) -> Iterator[Tall
             yield result
 
 
-def _sensitivities(trials: Trials) -> tuple[tuple[Sensitivity, ...], Floats]:
-    """The parts ranked, and a scale for each requirement by which margins in dB and in seconds compare."""
-    steps = np.diag([variable.tolerance for variable in trials.variables])
-    nominal, *moved = trials.scorer.margins(1 + np.r_[np.zeros((1, len(steps))), steps, -steps])
-    costs = (nominal - np.array(moved).reshape(2, len(steps), len(nominal)).min(0)).clip(0)
-    scale = np.maximum(np.maximum(nominal, np.sqrt((costs**2).sum(0))), 1e-30)
-    found = [
-        (
-            (row / scale).max(),
-            Sensitivity(v.name, v.tolerance, float(row[k := (row / scale).argmax()]), trials.requirements[k]),
-        )
-        for v, row in zip(trials.variables, costs, strict=True)
-    ]
-    return tuple(item for _, item in sorted(found, key=lambda pair: -round(pair[0], 9))), scale
+def _least_yield(share: float, least: float) -> Check:
+    return Check("yield", AS_BUILT, share >= least, 100 * share, 100 * least, "%", at_most=False)
 
 
-def _replay(trials: Trials, draws: Floats, engine: Engine) -> Check:
-    errors, peak = [], trials.synthesis.prediction.peak()
-    for draw, fast in zip(draws, trials.outputs(draws), strict=True):
-        slow = trials.bench(draw, engine)[0].measure(trials.segments).ratio
-        errors.append((abs(fast - slow) / np.maximum(abs(slow), 1e-6 * max(abs(slow).max(), peak))).max())
-    note = f"the {len(draws)} worst and random trials, run again in {engine.name}"
-    return at_most("replay error", AS_BUILT, float(np.max(errors)), AGREEMENT, "relative", note)
-
-
-def _envelope(trials: Trials, draws: Floats) -> Envelope:
-    edges, reference = trials.synthesis.design.response.edges, trials.synthesis.probe.reference
-    width = edges[-1] - edges[0] or edges[0]
-    near = np.linspace(max(edges[0] - 2 * width, edges[0] / 20), edges[-1] + 2 * width, 400)
-    grid = np.unique(np.r_[np.geomspace(edges[0] / 100, edges[-1] * 100, 400), near, trials.scorer.frequency_hz[:1000]])
-    batch = Batch(trials.circuit, trials.sampler.elements, ["out", *[reference or ""] * bool(reference)], grid)
-    volts = batch.voltages(trials.sampler.factors(draws), len(draws))
-    level = abs(volts[0] / volts[1] if reference else volts[0])
-    return Envelope(grid, decibels(np.nanmin(level, 0)), decibels(np.nanmax(level, 0)), len(draws))
+def _failures(trials: Trials, total: Tally, count: int) -> dict[str, float]:
+    shares: dict[str, float] = {}
+    for requirement, failed in zip(trials.requirements, total.failures, strict=True):
+        shares[requirement.name] = max(float(failed / count), shares.get(requirement.name, 0))
+    if trials.is_vectorised and not is_passive(trials.circuit):
+        shares["stability"] = total.unstable / count
+    return shares

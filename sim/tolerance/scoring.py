@@ -1,136 +1,132 @@
-"""From random draws to margins and tallies. This is all that a Monte Carlo worker loads, so it imports little."""
+"""From random draws to the margin on each requirement."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from ...base.arrays import Floats, decibels, phase_step
-from ...netlists.circuit import Circuit
-from ..analyses.damping import unstable_trials
-from ..engines.batch import Batch
+from ...base.arrays import Complexes, Floats, phase_step
+from ...netlists.probe import Probe
+from ...spec.requirements.bands import Span
+from ...spec.requirements.measures import Signal
+from ...spec.requirements.requirement import Requirement
+from ..analyses import readings
+from .sampling import Sampler
 
-CHUNK = 2048  # trials to a random stream: fixed, so that the result does not depend on the number of jobs
-WORST = 3
-DELAY_STEP = 1e-7
+DELAY_STEP = 1e-7  # relative, between the two frequencies that give a delay
+_UNSOLVED = -1e3  # the margin of a trial that has no solution
 
 
-@dataclass(frozen=True)
-class Sampler:
-    """What varies: each variable's tolerance, and the elements that follow a power of its factor."""
-
-    tolerances: Floats
-    followers: tuple[tuple[tuple[str, float], ...], ...]
-    normal: bool
+class Solver(Protocol):
+    """What gives one circuit's node voltages for many sets of values."""
 
     @property
-    def elements(self) -> list[str]:
-        """The names of all that follow a variable."""
-        return [name for group in self.followers for name, _ in group]
+    def cost(self) -> int:
+        """About how many arithmetic operations one trial is worth."""
 
-    def draw(self, random: np.random.Generator, count: int) -> Floats:
-        """A factor for each trial and variable: uniform, or normal with the tolerance at three deviations."""
-        shape = (count, len(self.tolerances))
-        units = random.standard_normal(shape) / 3 if self.normal else random.uniform(-1, 1, shape)
-        return np.asarray(np.maximum(1 + units * self.tolerances, 0.01))
-
-    def chunk(self, seed: int, number: int) -> Floats:
-        """The draws of one chunk of a run."""
-        return self.draw(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), CHUNK)
-
-    def factors(self, draws: Floats) -> dict[str, Floats]:
-        """The factor on each element that follows a variable."""
-        return {name: draws[:, i] ** power for i, group in enumerate(self.followers) for name, power in group}
+    def blocks(self, factors: Mapping[str, Floats], trials: int) -> Iterator[tuple[slice, Complexes]]:
+        """For each block of trials, its voltages by node, trial and frequency. The array may be reused."""
 
 
 @dataclass(frozen=True)
-class Bound:
-    """A requirement on a slice of the frequencies, with what rounding may add already in `limit`."""
+class _Extreme:
+    """The highest or the lowest of one signal over a slice of the frequencies, after any weighting."""
 
-    of: str
+    port: str
+    signal: Signal
     where: slice
-    limit: float
-    at_most: bool
+    highest: bool
+    weights: Floats | None = None
 
 
 @dataclass(frozen=True)
 class Scorer:
-    """A batch whose nodes are the output and, if needed, the input; with a delay bound it has each frequency twice."""
+    """Requirements, judged at fixed frequencies. `probes` and `passbands` are by output.
+
+    The solver gives the voltages of `nodes`. If a delay is bounded, it has each frequency twice: all of them, and then
+    all again a `DELAY_STEP` higher.
+    """
 
     sampler: Sampler
-    batch: Batch
+    solver: Solver
+    nodes: tuple[str, ...]
     frequency_hz: Floats
-    bounds: tuple[Bound, ...]
-    passband: tuple[slice, ...]
-    over_input: bool
-    lossless_db: float
+    requirements: tuple[Requirement, ...]
+    probes: Mapping[str, Probe]
+    passbands: Mapping[str, Sequence[Span]]
 
     def margins(self, draws: Floats) -> Floats:
-        """The margin of each trial on each bound; a trial meets them where none is negative."""
-        kinds, points = {bound.of for bound in self.bounds}, len(self.frequency_hz)
-        targets = [(b.of, b.where, b.at_most == (b.of in ("gain", "delay"))) for b in self.bounds]
-        targets += [("gain", where, True) for where in self.passband if "attenuation" in kinds]
-        extremes = np.empty((len(targets), len(draws)))
-        for block, (out, *volts) in self.batch.blocks(self.sampler.factors(draws), len(draws)):
-            response = out / volts[0] if self.over_input and volts else out
-            size = abs(response)
-            levels = {"gain": size, "attenuation": size, "loss": size if response is out else abs(out)}
-            if "return-loss" in kinds:
-                levels["return-loss"] = abs(2 * volts[0] - 1)
-            if "delay" in kinds:
-                radians = 2 * np.pi * DELAY_STEP * self.frequency_hz
-                levels["delay"] = -phase_step(response[:, :points], response[:, points:]) / radians
-            for row, (of, where, highest) in enumerate(targets):
-                (np.maximum if highest else np.minimum).reduce(levels[of][:, where], axis=1, out=extremes[row, block])
-        return self._to_margins(extremes)
+        """The margin of each trial on each requirement; a trial meets them where none is negative."""
+        found = np.empty((len(self._extremes), len(draws)))
+        signals = {(extreme.port, extreme.signal) for extreme in self._extremes}
+        for block, rows in self.solver.blocks(self.sampler.factors(draws), len(draws)):
+            volts = dict(zip(self.nodes, rows, strict=True))
+            sizes = {(port, signal): self._size(volts, self.probes[port], signal) for port, signal in signals}
+            for extreme, row in zip(self._extremes, found, strict=True):
+                size = sizes[extreme.port, extreme.signal][:, extreme.where]
+                if extreme.weights is not None:
+                    size = size * extreme.weights
+                reduction = np.maximum if extreme.highest else np.minimum
+                reduction.reduce(size, axis=1, out=row[block])
+        return self._to_margins(found)
 
-    def _to_margins(self, extremes: Floats) -> Floats:
-        peak = decibels(extremes[len(self.bounds) :].max(0, initial=0))
-        no_loss: dict[str, Floats | float] = {"attenuation": peak, "loss": self.lossless_db, "return-loss": 0}
-        margins = []
-        for b, extreme in zip(self.bounds, extremes, strict=False):
-            level = extreme if b.of == "delay" else decibels(extreme)
-            level = no_loss[b.of] - level if b.of in no_loss else level
-            margins.append(b.limit - level if b.at_most else level - b.limit)
-        return np.asarray(np.nan_to_num(np.array(margins).T, nan=-1e3))
+    def voltages(self, draws: Floats) -> dict[str, Complexes]:
+        """Each node's voltage, by trial and frequency."""
+        points = len(self.frequency_hz)
+        whole = np.empty((len(self.nodes), len(draws), points), dtype=complex)
+        for block, rows in self.solver.blocks(self.sampler.factors(draws), len(draws)):
+            whole[:, block] = rows[:, :, :points]
+        return dict(zip(self.nodes, whole, strict=True))
 
+    @cached_property
+    def _extremes(self) -> list[_Extreme]:
+        """One for each requirement, and then the peak of each passband that any of them refers to."""
+        found = []
+        for requirement in self.requirements:
+            where = self._slice(requirement.span)
+            weights = requirement.weights(self.frequency_hz[where]) if requirement.contour else None
+            signal = self._signal(requirement)
+            found.append(_Extreme(requirement.port, signal, where, requirement.is_ceiling, weights))
+        for port in dict.fromkeys(r.port for r in self.requirements if r.measure.over_peak):
+            found += [_Extreme(port, "response", self._slice(span), highest=True) for span in self.passbands[port]]
+        return found
 
-@dataclass(frozen=True)
-class Task:
-    """A range of a run's trials. `scale` makes margins compare; `unit_hz` is near the circuit's poles."""
+    def _signal(self, requirement: Requirement) -> Signal:
+        """With no reference node, S21 is the response but for a constant, and need not be worked out apart."""
+        signal = requirement.measure.signal
+        return "response" if signal == "s21" and not self.probes[requirement.port].reference else signal
 
-    scorer: Scorer
-    circuit: Circuit
-    unit_hz: float
-    scale: Floats
-    seed: int
-    trials: range
+    def _slice(self, span: Span) -> slice:
+        f = self.frequency_hz
+        return slice(int(np.searchsorted(f, span.low)), int(np.searchsorted(f, span.high, "right")))
 
+    def _size(self, volts: readings.Volts, probe: Probe, signal: Signal) -> Floats:
+        if signal == "s11":
+            assert probe.port
+            return np.abs(readings.reflection(volts, probe.port))
+        if signal == "s21":
+            return np.abs(readings.across(volts, probe.output))
+        response = readings.response(volts, probe)
+        if signal == "response":
+            return np.abs(response)
+        points = len(self.frequency_hz)
+        radians = 2 * np.pi * DELAY_STEP * self.frequency_hz
+        return -phase_step(response[:, :points], response[:, points:]) / radians
 
-@dataclass(frozen=True)
-class Tally:
-    """How many trials passed, failed each bound and were unstable; and the worst, as (margin, number)."""
-
-    passes: int
-    failures: np.typing.NDArray[np.intp]
-    unstable: int
-    worst: list[tuple[float, int]]
-
-    def __add__(self, other: "Tally") -> "Tally":
-        worst = sorted(self.worst + other.worst)[:WORST]
-        return Tally(self.passes + other.passes, self.failures + other.failures, self.unstable + other.unstable, worst)
-
-
-def tally(task: Task) -> Tally:
-    """Run a task's trials. An unstable one fails, whatever its sweep looks like."""
-    sampler = task.scorer.sampler
-
-    def chunk(start: int) -> Tally:
-        draws = sampler.chunk(task.seed, start // CHUNK)[: task.trials.stop - start]
-        margins = task.scorer.margins(draws)
-        unstable = unstable_trials(task.circuit, sampler.factors(draws), len(draws), task.unit_hz)
-        least = (margins / task.scale).min(1)
-        worst = [(float(least[i]), start + int(i)) for i in np.argsort(least, kind="stable")[:WORST]]
-        return Tally(int(((least >= 0) & ~unstable).sum()), (margins < 0).sum(0), int(unstable.sum()), worst)
-
-    return reduce(Tally.__add__, map(chunk, task.trials[::CHUNK]))
+    def _to_margins(self, found: Floats) -> Floats:
+        count = len(self.requirements)
+        peaks: dict[str, Floats] = {}
+        for extreme, row in zip(self._extremes[count:], found[count:], strict=True):
+            peaks[extreme.port] = np.maximum(peaks.get(extreme.port, row), row)
+        margins = np.empty((found.shape[1], count))
+        for column, (requirement, size) in enumerate(zip(self.requirements, found, strict=False)):
+            measure = requirement.measure
+            if measure.signal == "s21":
+                size = size * self.probes[requirement.port].transducer_scale
+            if measure.over_peak:
+                with np.errstate(invalid="ignore"):
+                    size = size / peaks[requirement.port]
+            margins[:, column] = requirement.margin(measure.scale.value(size)) + requirement.rounding
+        return np.asarray(np.nan_to_num(margins, nan=_UNSOLVED))

@@ -1,124 +1,132 @@
 """Setting up trials of an as-built circuit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from ...base.arrays import Complexes, Floats, decibels
-from ...base.errors import InputError
-from ...base.limits import MAX_POINTS
-from ...base.zpk import Zpk
-from ...netlists.circuit import Circuit
-from ...netlists.spice.write import anonymous, to_spice
+from ...base.arrays import Complexes, Floats
+from ...netlists.circuit import GROUND, Circuit
+from ...netlists.probe import Probe
 from ...spec.parts.building import Built, Variable
-from ...spec.requirements.requirement import REAL_REACH, Requirement, Span, passbands
+from ...spec.requirements.bands import REAL_REACH
+from ...spec.requirements.requirement import Requirement
 from ...spec.tables.parts import Parts
-from ...synth.synthesis import Synthesis
-from ..analyses.eigenvalues import rough_poles
+from ...spec.under_test import CircuitUnderTest
+from ..analyses import readings
+from ..analyses.benches import anonymous_bench, flattened
+from ..analyses.spacing import landmarks, spread_over
 from ..analyses.sweep import Bench
 from ..engines.batch import Batch
-from ..engines.simulators import Engine, Segment, flat_circuit, frequencies
-from ..verdicts.checks import slack
-from .scoring import DELAY_STEP, Bound, Sampler, Scorer
+from ..engines.one_by_one import OneByOne
+from ..engines.simulators import Engine, Segment, frequencies
+from .sampling import Sampler
+from .scoring import DELAY_STEP, Scorer, Solver
 
-_SEGMENT_POINTS = 8
-_SPUR_WANDER = 0.02  # about how far tolerances move a resonance
-
-
-def landmarks(function: Zpk) -> Complexes:
-    """Where a response changes fast: its poles, and its nulls as if each were as wide as the sharpest pole."""
-    nulls = function.zeros_hz.imag[function.zeros_hz != 0]
-    return np.asarray(np.r_[function.poles_hz, function.poles_hz.real.max() + 1j * nulls])
+_SLOW_SEGMENT_POINTS = 32  # ngspice finds the operating point anew for each segment
 
 
 def has_spurs(parts: Parts) -> bool:
     """Whether real parts add resonances of their own."""
-    return bool(parts.self_resonance or parts.lead_inductance or parts.node_stray)
-
-
-def spread_over(spans: Sequence[Span], points: int, roots: Complexes) -> list[Segment]:
-    """Exactly that many frequencies: every span's edges, and the rest closest together near the roots."""
-    edges = sorted({edge for span in spans for edge in (span.low, span.high)})
-    if not len(edges) <= points <= MAX_POINTS:
-        raise InputError(f"--points: give from {len(edges)} (the limits' edges) to {MAX_POINTS:,}")
-    gaps = [(a, b) for a, b in pairwise(edges) if any(span.low <= a and b <= span.high for span in spans)]
-    fine = [np.unique(np.r_[np.geomspace(a, b, 400), np.linspace(a, b, 400)]) for a, b in gaps]
-    paths = [np.arctan((f[:, None] - roots.imag) / -roots.real).sum(1) + np.log(f) / 2 for f in fine]
-    lengths = np.array([path[-1] - path[0] for path in paths]) ** 0.5
-    counts = np.diff(np.rint(np.r_[0, np.cumsum(lengths)] / (lengths.sum() or 1) * (points - len(edges)))).astype(int)
-    segments: list[Segment] = [(edge, edge, 1) for edge in edges]
-    for f, path, count in zip(fine, paths, counts, strict=True):
-        inner = np.interp(np.linspace(path[0], path[-1], count + 2)[1:-1], path, f)
-        for run in np.array_split(inner, count // _SEGMENT_POINTS or count) if count else ():
-            segments.append((float(run[0]), float(run[-1]), len(run)))
-    return sorted(segments)
+    return bool(
+        parts.self_resonance or parts.lead_inductance or parts.node_stray or parts.port_inductance or parts.model
+    )
 
 
 @dataclass(frozen=True)
 class Trials:
-    """A circuit, what varies in it, and the frequencies at which it is judged."""
+    """A flat circuit, what varies in it, and the frequencies at which it is judged."""
 
-    synthesis: Synthesis
+    under_test: CircuitUnderTest
     circuit: Circuit
     variables: tuple[Variable, ...]
-    requirements: tuple[Requirement, ...]
     segments: list[Segment]
     scorer: Scorer
 
     @staticmethod
     def of(
-        synthesis: Synthesis,
+        under_test: CircuitUnderTest,
         built: Built,
+        engine: Engine,
         points: int,
         variables: Sequence[Variable] | None = None,
-        demands: tuple[Requirement, ...] = (),
+        demands: Sequence[Requirement] = (),
     ) -> "Trials":
-        """Trials of `built`'s netlist. By default all that has a tolerance varies, and the as-built verdict judges."""
-        design, probe, demands = synthesis.design, synthesis.probe, demands or synthesis.real_requirements
-        circuit = flat_circuit(synthesis.spice(built.circuit, "as built"))
+        """Trials of `built`. By default all that has a tolerance varies, and the as-built requirements judge.
+
+        A linear circuit runs in the vectorised engine, and any other in `engine`.
+        """
+        real = under_test.design.parts
+        circuit = flattened(built.circuit)
         varied = tuple(v for v in built.variables if v.tolerance) if variables is None else tuple(variables)
-        normal = design.parts.distribution == "normal"
-        sampler = Sampler(np.array([v.tolerance for v in varied]), tuple(v.followers for v in varied), normal)
-        roots = landmarks(synthesis.prediction)
-        if has_spurs(design.parts) and (own := rough_poles(circuit, design.response.reference_hz)) is not None:
-            roots = np.r_[roots, -np.maximum(abs(own.real), _SPUR_WANDER * abs(own)) + 1j * own.imag]
-        segments = spread_over([requirement.span for requirement in demands], points, roots)
-        f, kinds = frequencies(segments), {requirement.of for requirement in demands}
-
-        def where(span: Span) -> slice:
-            return slice(np.searchsorted(f, span.low), np.searchsorted(f, span.high, "right"))
-
-        wants_input = "return-loss" in kinds or (probe.reference and kinds != {"loss"})
-        grid = np.r_[f, f * (1 + DELAY_STEP)] if "delay" in kinds else f
-        batch = Batch(circuit, sampler.elements, ["out", *[probe.port or "in"] * bool(wants_input)], grid)
-        bounds = tuple(
-            Bound(r.of, where(r.span), r.bound + slack(r) * (1 if r.at_most else -1), r.at_most) for r in demands
+        sampler = Sampler(
+            np.array([variable.tolerance for variable in varied]),
+            tuple(variable.followers for variable in varied),
+            normal=real.distribution == "normal",
         )
-        passband = tuple(map(where, passbands(design.response, REAL_REACH)))
-        scorer = Scorer(
-            sampler, batch, f, bounds, passband, bool(probe.reference), -float(decibels(probe.transducer_scale))
-        )
-        return Trials(synthesis, circuit, varied, demands, segments, scorer)
+        requirements = tuple(demands or under_test.real_requirements)
+        probes = {output.name: output.probe for output in under_test.outputs}
+        passbands = {output.name: output.bands.passbands(REAL_REACH) for output in under_test.outputs}
+        spans = [r.span for r in requirements]
+        spans += [band for r in requirements if r.measure.over_peak for band in passbands[r.port]]
+        roots = landmarks(under_test, circuit, with_spurs=has_spurs(real))
+        if circuit.is_linear:
+            segments = spread_over(spans, points, roots)
+        else:
+            segments = spread_over(spans, points, roots, _SLOW_SEGMENT_POINTS)
+        solved = list(segments)
+        if any(r.measure.signal == "delay" for r in requirements):
+            solved += [(low * (1 + DELAY_STEP), high * (1 + DELAY_STEP), count) for low, high, count in segments]
+        nodes = _nodes(under_test.probe, requirements, probes)
+        solver: Solver
+        if circuit.is_linear:
+            solver = Batch(circuit, sampler.elements, nodes, frequencies(solved))
+        else:
+            solver = OneByOne(circuit, nodes, solved, engine)
+        scorer = Scorer(sampler, solver, nodes, frequencies(segments), requirements, probes, passbands)
+        return Trials(under_test, circuit, varied, segments, scorer)
 
     @property
     def sampler(self) -> Sampler:
         """What varies."""
         return self.scorer.sampler
 
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        """What each trial must meet."""
+        return self.scorer.requirements
+
+    @property
+    def is_vectorised(self) -> bool:
+        """Whether the trials run in the built-in engine, rather than one by one in ngspice."""
+        return self.circuit.is_linear
+
     def circuit_for(self, draw: Floats) -> Circuit:
         """One trial's circuit."""
         factors = self.sampler.factors(draw[None])
-        varied = (e for e in self.circuit.elements if e.name in factors)
-        return self.circuit.with_values({e.name: e.value * factors[e.name][0] for e in varied})
+        varied = (element for element in self.circuit.elements if element.name in factors)
+        return self.circuit.with_values({element.name: element.value * factors[element.name][0] for element in varied})
 
-    def bench(self, draw: Floats, engine: Engine) -> tuple[Bench, Circuit]:
-        """One trial in a full simulator, and its flat circuit."""
-        circuit, nodes = anonymous(self.circuit_for(draw))
-        return Bench(engine, to_spice(circuit), self.synthesis.probe.renamed(nodes)), circuit
+    def benches(self, draw: Floats, engine: Engine) -> dict[str, Bench]:
+        """One trial in a full simulator, read at each output."""
+        circuit = self.circuit_for(draw)
+        return {name: anonymous_bench(circuit, probe, engine) for name, probe in self.scorer.probes.items()}
 
     def outputs(self, draws: Floats) -> Complexes:
-        """The output voltage of each trial at each frequency."""
-        volts = self.scorer.batch.voltages(self.sampler.factors(draws), len(draws))
-        return volts[0, :, : len(self.scorer.frequency_hz)]
+        """The main output's voltage in each trial at each frequency."""
+        return readings.across(self.scorer.voltages(draws), self.under_test.probe.output)
+
+
+def _nodes(main: Probe, requirements: Iterable[Requirement], probes: dict[str, Probe]) -> tuple[str, ...]:
+    """The main output first, and then only what the requirements need: each further node costs time."""
+    wanted: list[str | None] = list(main.output)
+    for requirement in requirements:
+        probe = probes[requirement.port]
+        signal = requirement.measure.signal
+        if signal == "s11":
+            wanted += probe.port or ()
+        else:
+            wanted += probe.output
+        if signal in ("response", "delay"):
+            wanted.append(probe.reference)
+    return tuple(dict.fromkeys(node for node in wanted if node and node != GROUND))

@@ -48,7 +48,7 @@ class Search:
     def best(self, start: Floats, progress: Callable[[int, int], None] | None = None) -> Floats:
         """The best candidate found; never worse, on the search's own trials, than `start`."""
         steps, report = (
-            min(150 + 60 * len(start), 50 + int(_WORK / self._trials.scorer.batch.cost)),
+            min(150 + 60 * len(start), 50 + int(_WORK / self._trials.scorer.solver.cost)),
             progress or (lambda *_: None),
         )
         for step in self._anneal(start, steps):

@@ -5,23 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.arrays import decibels
 from ...base.display import Displayed
 from ...base.errors import InputError
 from ...netlists.blocks import Part
 from ...spec.parts.buying import Pieces, Shop, combined
-from ...spec.requirements.requirement import REAL_REACH, Requirement, Span, passbands
-from ...synth.synthesis import Synthesis
+from ...spec.under_test import CircuitUnderTest
+from ..analyses.benches import benches
 from ..engines.simulators import Engine
-from ..tolerance.monte_carlo import Progress, ToleranceResult, run_tolerance
+from ..tolerance.monte_carlo import CONFIRMING, Progress, ToleranceResult, run_tolerance
 from ..tolerance.trials import Trials
-from ..validation import judge_built
 from ..verdicts.checks import Check, outcome, worst
+from ..verdicts.judging import judge_built
 from .search import REACH, Choice, Search
 
-_CONFIRMING_TRIALS = 20_000
 _WOUND_DIGITS = 5
-_SKIRT_DB, _SKIRT_SLACK_DB = 20.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -47,7 +44,7 @@ class Candidate:
 class TuneResult(Displayed):
     """The values that were chosen, beside plain rounding. `synthesis` is the design with them fixed."""
 
-    synthesis: Synthesis
+    synthesis: CircuitUnderTest
     engine: str
     nearest: Candidate
     tuned: Candidate
@@ -67,10 +64,14 @@ class TuneResult(Displayed):
         return int(not self.passed)
 
 
-def run_tuning(synthesis: Synthesis, engine: Engine, seed: int = 0, progress: Progress | None = None) -> TuneResult:
+def run_tuning(
+    synthesis: CircuitUnderTest, engine: Engine, seed: int = 0, progress: Progress | None = None
+) -> TuneResult:
     """Search with every real-part effect in the loop; then judge the result on fresh trials and in `engine`."""
     design, builder = synthesis.design, synthesis.builder
-    free = [part for part in builder.parts if not part.stray and part.name not in design.values]
+    free = [
+        part for part in builder.parts if not part.stray and part.name not in (*design.values, *builder.terminations)
+    ]
     if not design.parts.model_fields_set:
         raise InputError(
             f'{design.label}: [parts] is missing; say what can be bought, such as series = {{ C = "E24" }}'
@@ -81,19 +82,17 @@ def run_tuning(synthesis: Synthesis, engine: Engine, seed: int = 0, progress: Pr
         raise InputError("--seed: give a whole number from 0 up")
     nearest = builder.chosen()
     base = builder.build(design.values)
-    poles = len(synthesis.prediction.poles)
-    spans = len({(limit.low, limit.high) for limit in design.limit}) + 4
-    trials = Trials.of(synthesis, base, 24 + 5 * poles + 4 * spans, base.variables)
+    poles = sum(part.kind in "LC" for part in builder.parts)
+    spans = len({requirement.span for requirement in synthesis.real_requirements}) + 4
+    trials = Trials.of(synthesis, base, engine, 24 + 5 * poles + 4 * spans, base.variables)
     slots = {variable.name: slot for slot, variable in enumerate(base.variables)}
     options = [_options(builder.shop, part) for part in free]
     choices = [
         Choice(slots[part.name], np.log([combined(part.kind, p) / part.value for p in found]) if found else None)
         for part, found in zip(free, options, strict=True)
     ]
-    skirts = _skirts(synthesis)
-    guard = Trials.of(synthesis, base, len(skirts), base.variables, skirts) if skirts else None
     start = np.log([combined(part.kind, nearest[part.name]) / part.value for part in free])
-    best = Search(trials, guard, choices, seed).best(start, progress)
+    best = Search(trials, None, choices, seed).best(start, progress)
 
     values = dict(design.values)
     for part, choice, pieces, log in zip(free, choices, options, best, strict=True):
@@ -118,31 +117,12 @@ def _options(shop: Shop, part: Part) -> list[Pieces]:
     ]
 
 
-def _skirts(synthesis: Synthesis) -> tuple[Requirement, ...]:
-    """If no requirement asks for any rejection, the best "filter" is a wire; these keep its skirts in place."""
-    response, prediction = synthesis.design.response, synthesis.prediction
-    peak, rejecting = float(decibels(prediction.peak())), {"attenuation": False, "loss": False, "gain": True}
-    if any(
-        rejecting.get(r.of) is r.at_most and (r.of != "gain" or r.bound < peak - 3) for r in synthesis.real_requirements
-    ):
-        return ()
-    found = []
-    for span in passbands(response, REAL_REACH):
-        for edge, outward in [(span.low, -1)] * (not span.open_low) + [(span.high, 1)] * (not span.open_high):
-            f = edge * np.exp(outward * np.geomspace(1e-6, 6, 3000))
-            down = np.flatnonzero(decibels(prediction.at(f)) < peak - _SKIRT_DB)
-            found += [
-                Requirement("", "gain", Span(x, x), peak - _SKIRT_DB + _SKIRT_SLACK_DB, True) for x in f[down[:1]]
-            ]
-    return tuple(found)
-
-
-def _confirmed(synthesis: Synthesis, values: dict[str, Pieces], engine: Engine, seed: int) -> Candidate:
+def _confirmed(synthesis: CircuitUnderTest, values: dict[str, Pieces], engine: Engine, seed: int) -> Candidate:
     built, parts = synthesis.builder.build(values), synthesis.design.parts
-    checks = judge_built(synthesis, built.circuit, engine).checks
+    checks = judge_built(benches(synthesis, built.circuit, engine), synthesis).checks
     if not parts.tolerance:
         return Candidate(values, checks, None)
-    tolerance = run_tolerance(synthesis, engine, parts.trials or _CONFIRMING_TRIALS, seed, built=built)
+    tolerance = run_tolerance(synthesis, engine, parts.trials, seed, effort=CONFIRMING, built=built)
     return Candidate(values, (*checks, *tolerance.checks), tolerance)
 
 

@@ -1,20 +1,20 @@
 """The synthesis verdict: does the simulated netlist equal the prediction?"""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...base.arrays import Complexes, Floats, decibels
 from ...base.zpk import Zpk
 from ...netlists.circuit import Circuit
-from ...spec.requirements.requirement import IDEAL_REACH, Span
-from ...spec.tables.response import Response
-from ...synth.synthesis import Synthesis
+from ...netlists.probe import Probe
+from ...spec.output import Output
+from ...spec.requirements.bands import IDEAL_REACH, Bands, Span
 from ..analyses.eigenvalues import exact_poles, exact_zeros, from_reference, is_small, states
 from ..analyses.recovery import mismatch, rational_fit, recover_nulls, uncancelled, zeros_at_origin
+from ..analyses.roots import Roots
 from ..analyses.sweep import Bench
 from ..analyses.trace import Trace, chord_delay
-from .checks import ON_THE_AXIS, SYNTHESIS, Check, at_most, stability
+from .checks import SYNTHESIS, Check, at_most
+from .stability import ON_THE_AXIS
 
 MAGNITUDE_DB = 1e-6
 PHASE_DEG = 1e-5
@@ -25,19 +25,10 @@ _BESIDE_A_NULL = 1e-6  # nearer than this, the 16th digit of a part's value show
 _HEADROOM_DB = 1e-3
 
 
-@dataclass(frozen=True)
-class Roots:
-    """A simulated circuit's poles and zeros as s/2π, and how the poles were found: "sweep" or "eigenvalues"."""
-
-    poles: Complexes
-    zeros: Complexes
-    method: str
-
-
-def compared_span(response: Response) -> Span:
+def compared_span(bands: Bands) -> Span:
     """From a thousandth of the design's lowest frequency to a thousand times its highest."""
-    edges = (*response.edges, *response.stopband, *response.zeros)
-    return Span(min(edges) / IDEAL_REACH, max(edges) * IDEAL_REACH)
+    lowest, highest = bands.extent
+    return Span(lowest / IDEAL_REACH, highest * IDEAL_REACH)
 
 
 def compared(trace: Trace, prediction: Zpk) -> tuple[Trace, Complexes]:
@@ -53,33 +44,50 @@ def _comparable(frequency_hz: Floats, magnitude: Floats, prediction: Zpk) -> np.
     return np.asarray(~(magnitude < prediction.peak() * 10 ** (-DEPTH_DB / 20)) & ~beside)
 
 
-def compare(bench: Bench, circuit: Circuit, trace: Trace, synthesis: Synthesis) -> tuple[list[Check], Roots]:
-    """Every check of the synthesis verdict. `circuit` is the bench's netlist, flat."""
-    prediction, unit = synthesis.prediction, synthesis.design.response.reference_hz
+def compare(bench: Bench, trace: Trace, output: Output) -> tuple[list[Check], Roots]:
+    """Every check of one output against its prediction."""
+    prediction = output.curve
+    assert prediction
+    unit_hz = output.bands.reference_hz
     shown, predicted = compared(trace, prediction)
-    assert shown.delay_s is not None
-    assert shown.aperture_hz is not None
-    f, at_ends = shown.frequency_hz, prediction.at(shown.aperture_hz)
-    delay = chord_delay(shown.aperture_hz, at_ends)
-    late = np.where(_comparable(shown.aperture_hz, np.abs(at_ends), prediction).all(0), shown.delay_s - delay, 0)
+    f = shown.frequency_hz
+    driven = from_reference(bench.circuit, bench.probe)
+    pole_check, poles, method = _poles(driven, trace, prediction, unit_hz)
+    zero_checks, zeros = _zeros(bench, driven, trace, prediction, unit_hz)
     checks = [
         _greatest("magnitude error", decibels(shown.response) - decibels(predicted), f, MAGNITUDE_DB, "dB"),
         _greatest("phase error", np.degrees(np.angle(shown.response * predicted.conj())), f, PHASE_DEG, "°"),
-        _greatest("group delay error", late / abs(delay).max(), f, DELAY, "relative"),
+        _greatest("group delay error", _delay_errors(shown, prediction), f, DELAY, "relative"),
+        pole_check,
+        *zero_checks,
     ]
-    driven = from_reference(circuit, bench.probe)
-    pole_check, poles, method = _poles(driven, trace, prediction, unit)
-    zero_checks, zeros = _zeros(bench, driven, trace, prediction, unit)
-    checks += [pole_check, *zero_checks, stability(circuit, unit, SYNTHESIS)]
-    if expected := synthesis.realisation.input_prediction:
-        error = decibels(shown.ratio) - decibels(shown.response) - decibels(expected.at(f))
+    if output.input_curve:
+        error = decibels(shown.ratio) - decibels(shown.response) - decibels(output.input_curve.at(f))
         checks.append(_greatest("input network error", error, f, MAGNITUDE_DB, "dB"))
-    elif trace.taps is not None and len(trace.taps) > 1 + bool(bench.probe.source_ohms):
-        inner = decibels(trace.taps[bool(bench.probe.source_ohms) :]).max(0) - decibels(prediction.peak())
-        checks.append(
-            _greatest("inner op-amp's peak over the output's", inner.clip(0), trace.frequency_hz, _HEADROOM_DB, "dB")
-        )
+    if output.gain_from == "feedback":
+        checks += _headroom(trace, bench.probe, prediction)
     return checks, Roots(poles, np.r_[zeros, np.zeros(zeros_at_origin(trace))], method)
+
+
+def _delay_errors(shown: Trace, prediction: Zpk) -> Floats:
+    """At each point, as a share of the longest predicted delay."""
+    assert shown.delay_s is not None
+    assert shown.aperture_hz is not None
+    at_ends = prediction.at(shown.aperture_hz)
+    delay = chord_delay(shown.aperture_hz, at_ends)
+    comparable = _comparable(shown.aperture_hz, np.abs(at_ends), prediction).all(0)
+    return np.asarray(np.where(comparable, shown.delay_s - delay, 0) / abs(delay).max())
+
+
+def _headroom(trace: Trace, probe: Probe, prediction: Zpk) -> list[Check]:
+    """No op-amp may peak above the output, but for the buffer that a source resistance gets."""
+    if trace.taps is None:
+        return []
+    stages = trace.taps[1:] if probe.source_ohms else trace.taps
+    if len(stages) < 2:
+        return []
+    over = decibels(stages).max(0) - decibels(prediction.peak())
+    return [_greatest("inner op-amp's peak over the output's", over.clip(0), trace.frequency_hz, _HEADROOM_DB, "dB")]
 
 
 def _greatest(name: str, errors: Floats, frequency_hz: Floats, limit: float, unit: str) -> Check:
@@ -99,11 +107,13 @@ def _modes(circuit: Circuit, unit_hz: float) -> tuple[Complexes, Complexes]:
 
 
 def _poles(circuit: Circuit, trace: Trace, prediction: Zpk, unit_hz: float) -> tuple[Check, Complexes, str]:
-    wanted, method = prediction.poles_hz, "sweep"
+    wanted = prediction.poles_hz
+    method = "sweep"
     poles = rational_fit(trace, min(states(circuit), 130)).poles
     note = f"{len(poles)} recovered from the sweep alone; {len(wanted)} predicted"
     if mismatch(poles, wanted) > ROOTS and circuit.is_linear and is_small(circuit):
-        poles, method = _modes(circuit, unit_hz)[0], "eigenvalues"
+        poles = _modes(circuit, unit_hz)[0]
+        method = "eigenvalues"
         note = f"not settled by the sweep: {len(poles)} from the netlist's eigenvalues; {len(wanted)} predicted"
     return at_most("pole error", SYNTHESIS, mismatch(poles, wanted), ROOTS, "relative", note), poles, method
 
@@ -111,7 +121,8 @@ def _poles(circuit: Circuit, trace: Trace, prediction: Zpk, unit_hz: float) -> t
 def _zeros(
     bench: Bench, circuit: Circuit, trace: Trace, prediction: Zpk, unit_hz: float
 ) -> tuple[list[Check], Complexes]:
-    wanted, zeros = prediction.zeros_hz[prediction.zeros_hz != 0], recover_nulls(bench, trace)
+    wanted = prediction.zeros_hz[prediction.zeros_hz != 0]
+    zeros = recover_nulls(bench, trace)
     if not len(wanted) and not len(zeros):
         return [], zeros
     note = f"{len(zeros)} found as nulls of the sweep; {len(wanted)} predicted"

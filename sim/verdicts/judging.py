@@ -1,29 +1,44 @@
 """The two ways to judge a netlist against a design: as the ideal circuit, or as one with real parts."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...netlists.circuit import Circuit
-from ...spec.requirements.requirement import IDEAL_REACH, REAL_REACH, Requirement, passbands
-from ...spec.tables.response import Response
-from ...synth.synthesis import Synthesis
+from ...spec.output import Output
+from ...spec.requirements.bands import IDEAL_REACH, REAL_REACH, Bands
+from ...spec.requirements.requirement import Requirement
+from ...spec.under_test import CircuitUnderTest
+from ..analyses.roots import Roots
 from ..analyses.sweep import Bench, survey_for
 from ..analyses.trace import Trace
-from .checks import AS_BUILT, SPECIFICATION, Check, judge
-from .comparison import Roots, compare, compared_span
+from .checks import AS_BUILT, SPECIFICATION, SYNTHESIS, Check, judge
+from .comparison import compare, compared_span
+from .stability import bench_stability
 
 _STEPS = 10
 _SHOWN_REACH = 100.0  # how far past the edges a real circuit is swept, for its plots
 
+Benches = Mapping[str, Bench]  # one netlist, by the name of the output at which each bench reads it
+
 
 @dataclass(frozen=True)
 class Judged:
-    """A sweep, the check of each requirement, and any further checks."""
+    """A sweep of each output and its passband's peak, the check of each requirement, and any further checks.
 
-    trace: Trace
+    An ideal circuit also has the `roots` that were compared with the prediction.
+    """
+
+    traces: dict[str, Trace]
+    peaks_db: dict[str, float]
     bounds: dict[Requirement, Check]
     others: tuple[Check, ...] = ()
+    roots: dict[str, Roots] = field(default_factory=dict)
+
+    @property
+    def trace(self) -> Trace:
+        """The first output's sweep."""
+        return next(iter(self.traces.values()))
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -31,33 +46,73 @@ class Judged:
         return (*self.others, *self.bounds.values())
 
 
-def judge_ideal(bench: Bench, circuit: Circuit, synthesis: Synthesis) -> tuple[Judged, Roots]:
-    """The synthesis and specification verdicts. `circuit` is the bench's netlist, flat."""
-    bench, response = replace(bench, timed=True), synthesis.design.response
-    demands = synthesis.ideal_requirements
-    passband, whole = passbands(response, IDEAL_REACH), compared_span(response)
-    knots = [whole.low, *_across(response), *response.stopband, whole.high]
-    survey = survey_for(bench, circuit, response.reference_hz, knots, [*passband, *(r.span for r in demands)])
-    compared, roots = compare(bench, circuit, survey.take(survey.within(whole)), synthesis)
-    trace = bench.sharpened(survey, demands, passband)
-    bounds = {requirement: judge(trace, requirement, passband, SPECIFICATION) for requirement in demands}
-    return Judged(survey, bounds, tuple(compared)), roots
+def judge_ideal(benches: Benches, under_test: CircuitUnderTest) -> Judged:
+    """The synthesis and specification verdicts, on a circuit that has a prediction."""
+    traces = {}
+    bounds: dict[Requirement, Check] = {}
+    roots = {}
+    peaks_db = {}
+    others: list[Check] = []
+    for output in _read_by(benches, under_test):
+        bench = replace(benches[output.name], timed=True)
+        demands = [r for r in under_test.ideal_requirements if r.port == output.name]
+        passband = output.bands.passbands(IDEAL_REACH)
+        whole = compared_span(output.bands)
+        stop_edges = output.response.stopband if output.response else ()
+        knots = [whole.low, *_across(output.bands), *stop_edges, whole.high]
+        survey = survey_for(bench, output.bands.reference_hz, knots, [*passband, *(r.span for r in demands)])
+        compared, roots[output.name] = compare(bench, survey.take(survey.within(whole)), output)
+        others += [replace(check, name=under_test.named_at(check.name, output)) for check in compared]
+        sharp = bench.sharpened(survey, demands, passband)
+        bounds |= {r: judge(sharp, r, passband, SPECIFICATION) for r in demands}
+        traces[output.name] = survey
+        peaks_db[output.name] = sharp.peak_db(passband)
+    others.append(_stability(benches, under_test, SYNTHESIS))
+    return Judged(traces, peaks_db, bounds, tuple(others), roots)
 
 
-def _across(response: Response) -> list[float]:
+def judge_built(benches: Benches, under_test: CircuitUnderTest) -> Judged:
+    """The as-built verdict; its one further check is for stability."""
+    judged = judge_response(benches, under_test, under_test.real_requirements)
+    return replace(judged, others=(_stability(benches, under_test, AS_BUILT),))
+
+
+def judge_response(benches: Benches, under_test: CircuitUnderTest, requirements: Sequence[Requirement]) -> Judged:
+    """A real circuit against some requirements."""
+    traces = {}
+    peaks_db = {}
+    bounds: dict[Requirement, Check] = {}
+    for output in _read_by(benches, under_test):
+        demands = [r for r in requirements if r.port == output.name]
+        bench = replace(benches[output.name], timed=any(r.measure.signal == "delay" for r in demands))
+        bands = output.bands
+        passband = bands.passbands(REAL_REACH)
+        knots = [*shown_span(bands), *_across(bands)]
+        survey = survey_for(bench, bands.reference_hz, knots, [*passband, *(r.span for r in demands)])
+        traces[output.name] = bench.sharpened(survey, demands, passband)
+        bounds |= {r: judge(traces[output.name], r, passband, AS_BUILT) for r in demands}
+        peaks_db[output.name] = traces[output.name].peak_db(passband)
+    return Judged(traces, peaks_db, bounds)
+
+
+def shown_span(bands: Bands) -> tuple[float, float]:
+    """The frequencies over which a real circuit is swept."""
+    frequencies = (bands.edges[0] / _SHOWN_REACH, bands.edges[-1] * _SHOWN_REACH, *bands.landmarks)
+    return min(frequencies), max(frequencies)
+
+
+def _read_by(benches: Benches, under_test: CircuitUnderTest) -> list[Output]:
+    return [output for output in under_test.outputs if output.name in benches]
+
+
+def _stability(benches: Benches, under_test: CircuitUnderTest, verdict: str) -> Check:
+    bands = under_test.main.bands
+    return bench_stability(benches[under_test.main.name], bands.reference_hz, bands.extent, verdict)
+
+
+def _across(bands: Bands) -> list[float]:
     """The edges, and even steps over a passband that has an end: ripple bends too little to draw points to it."""
-    if response.band not in ("lowpass", "bandpass"):
-        return list(response.edges)
-    low = response.edges[0] if response.band == "bandpass" else response.edges[0] / _STEPS
-    return list(np.linspace(low, response.edges[-1], _STEPS))
-
-
-def judge_real(bench: Bench, circuit: Circuit, synthesis: Synthesis) -> Judged:
-    """The as-built verdict, but for stability."""
-    response, demands = synthesis.design.response, synthesis.real_requirements
-    bench = replace(bench, timed=any(requirement.of == "delay" for requirement in demands))
-    passband, edges = passbands(response, REAL_REACH), response.edges
-    knots = [edges[0] / _SHOWN_REACH, *_across(response), edges[-1] * _SHOWN_REACH]
-    survey = survey_for(bench, circuit, response.reference_hz, knots, [*passband, *(r.span for r in demands)])
-    trace = bench.sharpened(survey, demands, passband)
-    return Judged(trace, {requirement: judge(trace, requirement, passband, AS_BUILT) for requirement in demands})
+    if bands.shape not in ("lowpass", "bandpass"):
+        return list(bands.edges)
+    low = bands.edges[0] if bands.shape == "bandpass" else bands.edges[0] / _STEPS
+    return list(np.linspace(low, bands.edges[-1], _STEPS))

@@ -1,18 +1,17 @@
 """The as-built circuit: values that can be bought, and all that real parts add."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-from ...base.errors import InputError
-from ...base.text import quoted, suggestion
 from ...netlists.blocks import Part
-from ...netlists.circuit import GROUND, Circuit, Element
+from ...netlists.circuit import GROUND, Circuit, Element, Subcircuit
 from ...netlists.devices import OPAMP, TUBE, Device, opamp_model, tube_model
 from ...netlists.parasitics import Parasitics, with_parasitics
 from ..design import Design
 from ..tables.parts import Parts
 from .buying import Pieces, Shop, combined, setting
+from .layout import stray_couplings, with_ports
 
 # Each [parts] key that changes the nominal circuit, as the report names it.
 EFFECTS = {
@@ -21,16 +20,20 @@ EFFECTS = {
     "esr": "capacitor ESR",
     "lead_inductance": "lead inductance",
     "node_stray": "stray capacitance at the nodes",
+    "port_capacitance": "capacitance at the ports",
+    "port_inductance": "inductance at the ports",
+    "coil_coupling": "coupling between coils",
     "plate_resistance": "plate resistance",
     "grid_plate": "grid-plate capacitance",
     "opamp_gain": "op-amp gain",
     "gbw": "op-amp gain-bandwidth",
 }
 # What a tolerance may name inside a subcircuit: the element, and the power of the spread that it follows.
-_INNER = {
+INNER_FIGURES = {
     TUBE: {"GM": ("GM", 1), "CIN": ("CIN", 1), "COUT": ("COUT", 1), "CGP": ("CGP", 1), "RP": ("RP", 1)},
     OPAMP: {"GBW": ("CGBW", -1)},
 }
+Followers = tuple[tuple[str, float], ...]
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Variable:
     name: str
     part: str
     tolerance: float
-    followers: tuple[tuple[str, float], ...]
+    followers: Followers
 
 
 @dataclass(frozen=True)
@@ -52,104 +55,121 @@ class Built:
     variables: tuple[Variable, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Builder:
-    """Makes as-built circuits from one ideal one."""
+    """Makes as-built circuits from one ideal one.
+
+    `terminations` name the resistors at its ends. `wired_nodes` are the nodes that have wiring, and so strays.
+    `q_hz` is where a Q holds unless [parts] says otherwise.
+    """
 
     design: Design
     ideal: Circuit
     parts: tuple[Part, ...]
-    device: Device | None
     shop: Shop
+    terminations: tuple[str, ...]
+    wired_nodes: tuple[str, ...]
+    q_hz: float
+    device: Device | None = None
 
     def chosen(self) -> dict[str, Pieces]:
-        """Each part as [values] fixes it, or else the nearest that can be had."""
-        fixed = self.design.values
-        return {part.name: fixed.get(part.name) or self.shop.nearest(part, part.value) for part in self.parts}
+        """Each part as [values] fixes it, or else the nearest that can be had. A termination is never rounded."""
 
-    def build(self, pieces: Mapping[str, Pieces], effects: tuple[str, ...] = tuple(EFFECTS)) -> Built:
-        """The circuit with these pieces (the rest stay exact) and only these effects."""
-        real = self.design.parts.model_copy(
-            update={key: getattr(Parts(), key) for key in EFFECTS if key not in effects}
-        )
-        by_name = {part.name: part for part in self.parts}
-        models = {TUBE: tube_model(self.device, real.plate_resistance, real.grid_plate)} if self.device else {}
-        models[OPAMP] = opamp_model(real.opamp_gain, real.gbw)
-        elements: list[Element] = []
-        variables: list[Variable] = []
-        for element in self.ideal.elements:
-            if element.name in by_name:
-                part = by_name[element.name]
-                for index, value in enumerate(pieces.get(part.name, (part.value,))):
-                    piece = replace(element, name=element.name + "_2" * index, value=value)
-                    network, followers = self._real_part(piece, part, real)
-                    elements += network
-                    variables.append(Variable(piece.name, part.name, setting(real.tolerance, part) or 0, followers))
-                continue
-            elements.append(element)
-            if element.kind == "X":
-                present = {inner.name for inner in models[element.refs[0]].elements}
-                for key, (inner, power) in _INNER[element.refs[0]].items():
-                    if key in real.tolerance and inner in present:
-                        name, follower = f"{element.name} {key.lower()}", (f"{element.name}.{inner}", power)
-                        variables.append(Variable(name, element.name, real.tolerance[key], (follower,)))
-            elif element.name in real.tolerance:
-                variables.append(
-                    Variable(element.name, element.name, real.tolerance[element.name], ((element.name, 1),))
-                )
-        for node in self.ideal.nodes if real.node_stray else ():
-            if node not in self.ideal.elements[0].nodes:
-                name = f"CNODE_{node.upper()}"
-                elements.append(Element(name, (node, GROUND), real.node_stray))
-                variables.append(Variable(name, name, real.tolerance.get("STRAY", 0), ((name, 1),)))
-        used = tuple(models[subcircuit.name] for subcircuit in self.ideal.subcircuits)
-        return Built(Circuit(tuple(elements), used), dict(pieces), tuple(variables))
+        def nearest(part: Part) -> Pieces:
+            return (part.value,) if part.name in self.terminations else self.shop.nearest(part, part.value)
 
-    def _real_part(
-        self, piece: Element, part: Part, real: Parts
-    ) -> tuple[list[Element], tuple[tuple[str, float], ...]]:
-        """A Q becomes a series resistance at its frequency, so it and the self-resonance follow the part's value."""
-        radians = 2 * math.pi * (real.q_frequency or self.design.response.reference_hz)
-        q, extras, powers = setting(real.q, part) or math.inf, Parasitics(), {}
-        if part.kind == "L":
-            resonance = 2 * math.pi * (setting(real.self_resonance, part) or math.inf)
-            extras = Parasitics(rser=radians * piece.value / q, cpar=1 / (resonance**2 * piece.value))
-            powers = {"RSER": 1.0, "CPAR": -1.0}
-        elif part.kind == "C":
-            from_q, esr = 1 / (radians * piece.value * q), setting(real.esr, part) or 0
-            extras = Parasitics(rser=from_q + esr, lser=setting(real.lead_inductance, part) or 0)
-            powers = {"RSER": -from_q / (from_q + esr)} if from_q else {}
-        network = with_parasitics(piece, extras)
-        followers = [(e.name, powers[label]) for e in network[1:] if (label := e.name.split("_")[0]) in powers]
-        return network, ((piece.name, 1.0), *followers)
+        return {part.name: self.design.values.get(part.name) or nearest(part) for part in self.parts}
 
     def value_of(self, part: Part, pieces: Mapping[str, Pieces]) -> float:
         """A part's value as built."""
         return combined(part.kind, pieces.get(part.name, (part.value,)))
 
-    def check_names(self) -> None:
-        """Raise InputError if [parts] or [values] speaks of anything that this circuit lacks."""
-        if mistakes := list(self._mistakes()):
-            raise InputError("\n".join(mistakes))
+    def build(self, pieces: Mapping[str, Pieces], effects: Collection[str] = tuple(EFFECTS)) -> Built:
+        """The circuit with these pieces (the rest stay exact) and only these effects."""
+        left_out = {key: getattr(Parts(), key) for key in EFFECTS if key not in effects}
+        real = self.design.parts.model_copy(update=left_out)
+        parts = {part.name: part for part in self.parts}
+        models = self._models(real)
+        taken = {element.name for element in self.ideal.elements}
+        elements: list[Element] = []
+        variables: list[Variable] = []
+        for element in self.ideal.elements:
+            part = parts.get(element.name)
+            if part is None:
+                elements.append(element)
+                variables += _figures(element, real, models)
+                continue
+            for index, value in enumerate(pieces.get(part.name, (part.value,))):
+                name = _unused(f"{part.name}_2", taken) if index else part.name
+                network, followers = self._real_part(replace(element, name=name, value=value), part, real, taken)
+                elements += network
+                variables.append(Variable(name, part.name, setting(real.tolerance, part) or 0, followers))
+        for node in self.wired_nodes if real.node_stray else ():
+            name = _unused(f"CNODE_{node.upper().replace('.', '_')}", taken)
+            elements.append(Element(name, (node, GROUND), real.node_stray))
+            variables.append(Variable(name, name, real.tolerance.get("STRAY", 0), ((name, 1),)))
+        elements = with_ports(elements, self.terminations, self.wired_nodes, real)
+        elements += stray_couplings(elements, self.parts, real.coil_coupling)
+        circuit = replace(self.ideal, elements=tuple(elements), subcircuits=tuple(models.values()))
+        return Built(circuit, dict(pieces), tuple(variables))
 
-    def _mistakes(self) -> Iterator[str]:
-        real, names = self.design.parts, [part.name for part in self.parts]
-        inside = [subcircuit.name for subcircuit in self.ideal.subcircuits]
-        ends = [element.name for element in self.ideal.elements if element.name in ("RS", "RL")]
-        tables = {"series": "RLC", "parallel": "RLC", "exact": "RLC", "tolerance": "RLC", "q": "LC"}
-        for key, kinds in (tables | {"self_resonance": "L", "esr": "C", "lead_inductance": "C"}).items():
-            known = [*kinds, *(name for name in names if name[0] in kinds)]
-            if key == "tolerance":
-                known += ["STRAY", *ends, *(word for model in inside for word in _INNER[model])]
-            for name in getattr(real, key):
-                if name not in known:
-                    yield f"[parts] {key}: {quoted(name)} names nothing here that has one; {suggestion(name, known)}"
-        for name in self.design.values:
-            if name not in names:
-                yield f"[values] this circuit has no part {quoted(name)}; {suggestion(name, names)}"
-        for key, model in (("plate_resistance", TUBE), ("grid_plate", TUBE), ("opamp_gain", OPAMP), ("gbw", OPAMP)):
-            if real.gives(key) and model not in inside:
-                yield f"[parts] {key}: this circuit has no {'tube' if model == TUBE else 'op-amp'}; remove the key"
-        for word, key in (("GBW", "gbw"), ("RP", "plate_resistance"), ("CGP", "grid_plate")):
-            if word in real.tolerance and not real.gives(key):
-                yield f"[parts] tolerance: {word.lower()} has no value to vary about; give {key} too"
+    def _models(self, real: Parts) -> dict[str, Subcircuit]:
+        models = {subcircuit.name: subcircuit for subcircuit in self.ideal.subcircuits}
+        if self.device:
+            models[TUBE] = tube_model(self.device, real.plate_resistance, real.grid_plate)
+        if OPAMP in models:
+            models[OPAMP] = opamp_model(real.opamp_gain, real.gbw)
+        return models
+
+    def _real_part(self, piece: Element, part: Part, real: Parts, taken: set[str]) -> tuple[list[Element], Followers]:
+        """The piece with its parasitics, and the elements that follow its value."""
+        extras, powers = _parasitics(piece.value, part, real, real.q_frequency or self.q_hz)
+        # A user's file may give the part parasitics of its own already; these come on top, under other names.
+        stand_in = piece
+        while any(extra.name in taken for extra in with_parasitics(stand_in, extras)[1:]):
+            stand_in = replace(stand_in, name=f"{stand_in.name}_")
+        itself, *added = with_parasitics(stand_in, extras)
+        followers = [(piece.name, 1.0)]
+        for extra in added:
+            label = extra.name.rpartition(".")[2].partition("_")[0]
+            if label in powers:
+                followers.append((extra.name, powers[label]))
+        return [replace(itself, name=piece.name), *added], tuple(followers)
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
+def _parasitics(value: float, part: Part, real: Parts, q_hz: float) -> tuple[Parasitics, dict[str, float]]:
+    """What a real part adds, and the power of its value that each addition follows, so that its Q stays as stated."""
+    radians = 2 * math.pi * q_hz
+    q = setting(real.q, part) or math.inf
+    if part.kind == "L":
+        resonance = 2 * math.pi * (setting(real.self_resonance, part) or math.inf)
+        return Parasitics(rser=radians * value / q, cpar=1 / (resonance**2 * value)), {"RSER": 1.0, "CPAR": -1.0}
+    if part.kind == "C":
+        from_q = 1 / (radians * value * q)
+        resistance = from_q + (setting(real.esr, part) or 0)
+        extras = Parasitics(rser=resistance, lser=setting(real.lead_inductance, part) or 0)
+        return extras, {"RSER": -from_q / resistance} if from_q else {}
+    return Parasitics(), {}
+
+
+def _figures(element: Element, real: Parts, models: Mapping[str, Subcircuit]) -> list[Variable]:
+    """What has a tolerance in an element that is no part: a device's figures, or a termination named outright."""
+    if element.kind != "X":
+        if element.name not in real.tolerance:
+            return []
+        return [Variable(element.name, element.name, real.tolerance[element.name], ((element.name, 1),))]
+    model = models[element.refs[0]]
+    present = {inner.name for inner in model.elements}
+    found = []
+    for key, (inner, power) in INNER_FIGURES.get(model.name, {}).items():
+        if key in real.tolerance and inner in present:
+            followers = ((f"{element.name}.{inner}", power),)
+            found.append(Variable(f"{element.name} {key.lower()}", element.name, real.tolerance[key], followers))
+    return found

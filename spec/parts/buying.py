@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TypeVar
 
 import eseries
@@ -40,9 +39,8 @@ class Shop:
     @staticmethod
     def of(design: Design) -> "Shop":
         """The design's shop. The stock list lies beside the design file."""
-        folder = design.path.parent if design.path else Path()
         stock = design.parts.stock
-        return Shop(design.parts, read_stock(folder / stock.replace("\\", "/")) if stock else {})
+        return Shop(design.parts, read_stock(design.beside(stock)) if stock else {})
 
     def is_exact(self, part: Part) -> bool:
         """Whether the user winds or trims the part to any value."""

@@ -1,13 +1,18 @@
 """[circuit]: how the curve is to be built."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import field_validator
 
 from ...netlists.devices import DEVICES
 from . import fields as f
-from .section import Section
+from .crystal import CrystalTable
+from .section import Problem, Section
+
+GENERAL_KEYS = {"source", "load"}  # any circuit takes these
+_FILE_KEYS = {"file", "input", "output", "gain", *GENERAL_KEYS}
 
 
 class DeviceTable(Section):
@@ -22,12 +27,21 @@ class DeviceTable(Section):
 
 
 class CircuitTable(Section):
-    """[circuit]: how the curve is to be built."""
+    """[circuit]: how the curve is to be built, or the `file` that holds the user's own circuit."""
 
-    topology: f.Listed
+    topology: f.Listed = ""
+    file: str | None = None
+    input: f.Nets | None = None
+    output: f.Nets | None = None
     source: f.ResistanceOrZero | None = None
     load: f.Load | None = None
     first: Annotated[str, f.one_of("shunt", "series")] | None = None
+    prefer: Annotated[str, f.one_of("buildable")] | None = None
+    source_capacitance: f.Capacitance = 0.0
+    load_capacitance: f.Capacitance = 0.0
+    balanced: f.Flag = False
+    crystal: CrystalTable | None = None
+    interstage: Annotated[str, f.one_of("single-tuned", "double-tuned")] = "single-tuned"
     device: DeviceTable | None = None
     stray: f.Capacitance = 0.0
     gain: f.Gain = 1.0
@@ -40,3 +54,14 @@ class CircuitTable(Section):
         if isinstance(given, dict):
             return given
         return {key: value for key, value in vars(DEVICES[f.choose(given, DEVICES)]).items() if value != math.inf}
+
+
+def file_problems(circuit: CircuitTable) -> Iterator[Problem]:
+    """The mistakes in a [circuit] that names a file."""
+    if circuit.topology:
+        yield Problem("file topology", "stands instead of topology; keep one of them")
+        return
+    for key in sorted(circuit.model_fields_set - _FILE_KEYS):
+        yield Problem(key, "has no meaning for a circuit from a file; remove it")
+    if circuit.load == "auto":
+        yield Problem("load", 'a circuit from a file cannot choose its load; give a resistance, or "open"')

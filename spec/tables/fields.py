@@ -12,6 +12,7 @@ from ...base.quantity import Kind, kind_of, read_quantity
 from ...base.text import quoted, suggestion
 
 SERIES = ("E6", "E12", "E24", "E48", "E96", "E192")
+_MOST_COUPLING = 0.5  # past this, a row of coils could store a negative energy
 _SYNONYMS = {
     "chebyshev": "chebyshev1 chebyshevi cheby1 chebychev tchebyscheff tschebyscheff tchebychev chebyshevtype1",
     "inverse-chebyshev": "chebyshev2 chebyshevii cheby2 chebyshevtype2",
@@ -30,6 +31,7 @@ _SYNONYMS = {
     "normal": "gaussian",
     "loss": "insertionloss",
     "delay": "groupdelay",
+    "vswr": "swr",
     "3dB": "halfpower",
 }
 
@@ -108,8 +110,34 @@ def _tolerance(given: object) -> float:
     return value
 
 
+def _coupling(given: object) -> float:
+    if isinstance(given, int | float) and not isinstance(given, bool) and given < 0:
+        return -_coupling(-given)
+    if isinstance(given, str) and given.strip().startswith("-"):
+        return -_coupling(given.strip()[1:].lstrip("-"))
+    value = read_quantity(given, quantity.SHARE)
+    if value > _MOST_COUPLING:
+        raise ValueError(f'{quoted(given)} is more than stray coupling; give at most {_MOST_COUPLING}, as in "2%"')
+    return value
+
+
 def _part_name(given: object) -> str:
     return str(given).strip().upper()
+
+
+def _flag(given: object) -> bool:
+    if isinstance(given, bool):
+        return given
+    return choose(given, ("true", "false", "yes", "no")) in ("true", "yes")
+
+
+def _nets(given: object) -> str:
+    """A net, or a pair of them, as one word with a comma between."""
+    names = given if isinstance(given, list | tuple) else str(given).split(",")
+    plain_names = all(isinstance(name, str | int) and str(name).strip() for name in names)
+    if not plain_names or not 1 <= len(names) <= 2 or isinstance(given, bool | dict):
+        raise ValueError('name one net, or a pair as in ["outp", "outn"]')
+    return ",".join(str(name).strip().lower() for name in names)
 
 
 Frequency = Annotated[float, measured(quantity.FREQUENCY)]
@@ -126,6 +154,7 @@ Slope = Annotated[float, measured(quantity.SLOPE)]
 Number = Annotated[float, measured(quantity.NUMBER)]
 Share = Annotated[float, measured(quantity.SHARE)]
 Tolerance = Annotated[float, BeforeValidator(_tolerance)]
+Coupling = Annotated[float, BeforeValidator(_coupling)]
 Loss = Annotated[float, BeforeValidator(_loss)]
 Losses = Annotated[tuple[float, ...], several(_loss)]
 Gain = Annotated[float, BeforeValidator(_gain)]
@@ -137,3 +166,5 @@ Listed = Annotated[str, BeforeValidator(_listed)]
 Series = Annotated[str, one_of(*SERIES)]
 PartName = Annotated[str, BeforeValidator(_part_name)]
 PartNames = Annotated[tuple[str, ...], several(_part_name)]
+Flag = Annotated[bool, BeforeValidator(_flag)]
+Nets = Annotated[str, BeforeValidator(_nets)]

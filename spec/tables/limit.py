@@ -1,30 +1,47 @@
 """[[limit]]: what the circuit must do."""
 
-from collections.abc import Iterator
-from typing import Annotated
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, field_validator, model_validator
 
-from ...base.quantity import DECIBELS, TIME, read_quantity
+from ...base.quantity import read_quantity
+from ..requirements.measures import MEASURES
 from . import fields as f
 from .section import Problem, Section
 
 
 class Limit(Section):
-    """One [[limit]]. Without `from` and `to` it holds over the passband."""
+    """One [[limit]]. Without `from` and `to` it holds over the passband, and without `port` at the main output."""
 
-    of: Annotated[str, f.one_of("loss", "gain", "return-loss", "delay")]
+    of: Annotated[str, f.one_of(*MEASURES)]
     low: f.FrequencyOrZero | None = Field(None, alias="from")
     high: f.Frequency | None = Field(None, alias="to")
     min: float | None = None
     max: float | None = None
+    port: f.Nets | None = None
+    _has_bare_span: bool = PrivateAttr(default=False)
+
+    @property
+    def has_bare_span(self) -> bool:
+        """Whether `to` was written without a unit."""
+        return self._has_bare_span
 
     @field_validator("min", "max", mode="before")
     @classmethod
     def _bound(cls, given: object, info: ValidationInfo) -> float:
         if "of" not in info.data:
             return 0.0
-        return read_quantity(given, TIME if info.data["of"] == "delay" else DECIBELS, zero=True)
+        kind = MEASURES[info.data["of"]].scale.written_as
+        return read_quantity(given, kind, zero=kind.least < 1)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_units(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        limit = handler(given)
+        if isinstance(given, Mapping):
+            limit._has_bare_span = str(given.get("to", "")).strip()[-1:].isdigit()
+        return limit
 
 
 def limit_problems(limit: Limit) -> Iterator[Problem]:

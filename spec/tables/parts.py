@@ -7,7 +7,8 @@ from typing import Annotated
 from pydantic import Field, ValidationInfo, field_validator
 
 from . import fields as f
-from .section import Problem, Section
+from .model import ModelTable, model_tables
+from .section import Problem, Section, by_path
 
 
 class Parts(Section):
@@ -27,6 +28,10 @@ class Parts(Section):
     esr: dict[f.PartName, f.ResistanceOrZero] = Field(default_factory=dict)
     lead_inductance: dict[f.PartName, f.InductanceOrZero] = Field(default_factory=dict)
     node_stray: f.Capacitance = 0.0
+    port_capacitance: f.Capacitance = 0.0
+    port_inductance: f.InductanceOrZero = 0.0
+    coil_coupling: f.Coupling = 0.0
+    model: dict[f.PartName, ModelTable] = Field(default_factory=dict)
     plate_resistance: f.Resistance = math.inf
     grid_plate: f.Capacitance = 0.0
     opamp_gain: f.Gain = math.inf
@@ -36,12 +41,19 @@ class Parts(Section):
     @classmethod
     def _one_value_for_all(cls, given: object, info: ValidationInfo) -> object:
         kinds = {"q": "L", "self_resonance": "L", "esr": "C", "lead_inductance": "C"}.get(info.field_name or "", "RLC")
-        return given if isinstance(given, dict) else dict.fromkeys(kinds, given)
+        return by_path(given) if isinstance(given, dict) else dict.fromkeys(kinds, given)
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _models_by_part(cls, given: object) -> object:
+        return model_tables(given)
 
     @field_validator("parallel", mode="before")
     @classmethod
     def _yes_or_no(cls, given: object) -> object:
-        return ["R", "C"] * given if isinstance(given, bool) else given
+        if isinstance(given, bool):
+            return ["R", "C"] if given else []
+        return given
 
 
 def parts_problems(p: Parts) -> Iterator[Problem]:

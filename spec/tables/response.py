@@ -19,7 +19,7 @@ class Response(Section):
     """[response]: the curve that is wanted."""
 
     band: Annotated[str, f.one_of("lowpass", "highpass", "bandpass", "bandstop")]
-    family: f.Listed
+    family: f.Listed = ""
     passband: f.Frequencies = ()
     bandwidth: f.Frequency | None = None
     center: f.Frequency | None = None

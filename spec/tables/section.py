@@ -1,5 +1,6 @@
 """What all tables share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pydantic import BaseModel, ConfigDict
@@ -21,3 +22,14 @@ class Problem:
 
     keys: str
     message: str
+
+
+def by_path(table: Mapping[str, object]) -> dict[str, object]:
+    """The table with the keys of inner tables joined by points: TOML reads an unquoted X1.R2 as R2 in a table X1."""
+    flat: dict[str, object] = {}
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value:
+            flat |= {f"{key}.{inner}": item for inner, item in by_path(value).items()}
+        else:
+            flat[key] = value
+    return flat

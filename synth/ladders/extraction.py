@@ -84,7 +84,7 @@ class Remainder:
         return replace(self, numerator=self.numerator - taken, arms=(*self.arms, self._arm(part)))
 
     def _arm(self, network: Network) -> Arm:
-        return Arm(True, network) if self.shunt else dual(Arm(True, network))
+        return Arm.across(network) if self.shunt else dual(Arm.across(network))
 
 
 def dual(arm: Arm) -> Arm:

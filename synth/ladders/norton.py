@@ -80,11 +80,15 @@ def _transformed(arms: tuple[Arm, ...], site: _Site, n: Precise) -> tuple[Arm, .
     for kind, size in shunt.items():
         absorbing[kind] = absorbing.get(kind, 0) + size / max(n, 1) ** 2
     legs = [{kind: size for kind, size in leg.items() if size > 1e-30 * series.get(kind, 0)} for leg in (left, right)]
-    middle = Arm(False, group(False, _in_parallel({kind: size / n for kind, size in series.items()})))
-    pi = [*(Arm(True, part) for part in _in_parallel(legs[0])), middle, *(Arm(True, p) for p in _in_parallel(legs[1]))]
+    middle = Arm.along(group(False, _in_parallel({kind: size / n for kind, size in series.items()})))
+    pi = [
+        *(Arm.across(part) for part in _in_parallel(legs[0])),
+        middle,
+        *(Arm.across(p) for p in _in_parallel(legs[1])),
+    ]
     others = [
-        [Arm(False, m) for m in _members(arms[site.index]) if m is not site.member],
-        [Arm(True, m) for m in across],
+        [Arm.along(m) for m in _members(arms[site.index]) if m is not site.member],
+        [Arm.across(m) for m in across],
     ]
     before, after = others if n > 1 else others[::-1]
     first = min(site.index, beside)

@@ -1,7 +1,5 @@
 """Reactance transformation of a low-pass ladder's arms, and the two-tank equivalence."""
 
-from collections.abc import Iterable
-
 from ...base.bands import relative_width
 from ...base.precise import mp
 from ...netlists.blocks import Arm, Group, Network, Part, group, parts_in, replace_parts
@@ -46,10 +44,3 @@ def two_tanks(arm: Arm) -> Arm:
         for sign in (-1, 1)
     )
     return Arm(arm.shunt, group(True, tanks))
-
-
-def spread(parts: Iterable[Part]) -> float:
-    """The largest value over the smallest, among the coils or among the capacitors, whichever is worse."""
-    parts = list(parts)
-    kinds = ([part.value for part in parts if part.kind == kind] for kind in "LC")
-    return float(max((max(values) / min(values) for values in kinds if values), default=1))

@@ -2,16 +2,13 @@
 
 from . import coupled_resonator, ladder, tuned_cascade
 from .opamp import buffered, multiple_feedback, sallen_key, state_variable
-from .topology import Topology
 
-_ENDS = ("source", "load")
-_ACTIVE = ("gain", "impedance")
 TOPOLOGIES = {
-    "tuned-cascade": Topology(tuned_cascade.realise, needs=(*_ENDS, "device"), takes=("stray",)),
-    "ladder": Topology(ladder.realise, needs=_ENDS, takes=("first",)),
-    "coupled-resonator": Topology(coupled_resonator.realise, needs=_ENDS, takes=("inductance",)),
-    "multiple-feedback": Topology(multiple_feedback.realise, takes=_ACTIVE),
-    "sallen-key": Topology(sallen_key.realise, takes=_ACTIVE),
-    "state-variable": Topology(state_variable.realise, takes=_ACTIVE),
-    "buffered": Topology(buffered.realise, takes=_ACTIVE),
+    "tuned-cascade": tuned_cascade.TOPOLOGY,
+    "ladder": ladder.TOPOLOGY,
+    "coupled-resonator": coupled_resonator.TOPOLOGY,
+    "multiple-feedback": multiple_feedback.TOPOLOGY,
+    "sallen-key": sallen_key.TOPOLOGY,
+    "state-variable": state_variable.TOPOLOGY,
+    "buffered": buffered.TOPOLOGY,
 }

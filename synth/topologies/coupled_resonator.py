@@ -22,7 +22,7 @@ from ..approximation.families import equal_ripple
 from ..approximation.families.family import LossPoles
 from ..approximation.functions import Approximation
 from ..ladders.extraction import Remainder
-from .topology import Realisation, denormalised, matched_gain, resistive_ends
+from .topology import Realisation, Topology, denormalised, matched_gain, resistive_ends
 
 _USUAL_REACTANCE = 100.0  # Ω at mid-band: coils of this size have their best Q
 
@@ -40,7 +40,7 @@ class _Tanks:
 
 def realise(design: Design) -> Realisation:
     """The filter at the order asked for, or the least whose true, asymmetric response meets the mask."""
-    response, unit = design.response, design.response.reference_hz
+    response, unit = design.asked, design.asked.reference_hz
     if response.band != "bandpass" or response.family not in ("butterworth", "chebyshev"):
         raise NoCircuitError(
             '[circuit] topology: coupled resonators give a butterworth or chebyshev band-pass; use "ladder"'
@@ -69,7 +69,7 @@ def realise(design: Design) -> Realisation:
 
 
 def _designed(design: Design, order: int, source: float, load: float) -> tuple[Characteristic, list[Arm], float]:
-    response, radians = design.response, 2 * math.pi * design.response.reference_hz
+    response, radians = design.asked, 2 * math.pi * design.asked.reference_hz
     # A series capacitor raises a termination R to R(1 + a²), and the end coil grows about in proportion.
     bare = float(_tanks(_curve(response, order, 2.0, 2.0)).coils[0]) / 5
     usual = 5 * bare * max(source, load) / radians  # matched with a = 2
@@ -167,9 +167,12 @@ def _equalised(tanks: _Tanks, coil: float) -> list[Arm]:
     inner = [0, *tanks.series[1:-1], 0]
     coupling = [0, *(c * scales[i] * scales[i + 1] for i, c in enumerate(inner[1:-1])), 0]
     series = [tanks.series[0], *coupling[1:-1], tanks.series[-1] * scales[-1] ** 2]
-    arms = [Arm(False, Part("C", series[0]))]
+    arms = [Arm.along(Part("C", series[0]))]
     for i, scale in enumerate(scales):
         total = inner[i] + inner[i + 1] + (tanks.last_capacitor if i == len(scales) - 1 else 0)
         tank = Group(False, (Part("L", mp.mpf(coil)), Part("C", total * scale**2 - coupling[i] - coupling[i + 1])))
-        arms += [Arm(True, tank), Arm(False, Part("C", series[i + 1]))]
+        arms += [Arm.across(tank), Arm.along(Part("C", series[i + 1]))]
     return arms
+
+
+TOPOLOGY = Topology(realise, needs=("source", "load"), takes=("inductance",))

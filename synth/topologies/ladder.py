@@ -7,7 +7,7 @@ import numpy as np
 from ...base.display import show
 from ...base.errors import NoCircuitError
 from ...base.zpk import Zpk
-from ...netlists.blocks import Arm, parts_in
+from ...netlists.blocks import Arm, parts_in, spread
 from ...spec.design import Design
 from ...spec.tables.response import Response
 from ..approximation.families import FAMILIES
@@ -15,9 +15,9 @@ from ..approximation.families.family import Goal
 from ..approximation.functions import direct_approximations, prototype, transformed
 from ..ladders import bandpass
 from ..ladders.cures import cures
-from ..ladders.reactance import spread, transform, two_tanks
+from ..ladders.reactance import transform, two_tanks
 from ..ladders.terminations import Terminations
-from .topology import Realisation, denormalised, matched_gain, resistive_ends
+from .topology import Realisation, Topology, denormalised, matched_gain, resistive_ends
 
 _FULL_SEARCH = 400  # steps in the search for an ordering of the traps
 _DIRECT_SEARCH = 400  # the sum of the squares of the orders that are tried
@@ -25,14 +25,14 @@ _DIRECT_SEARCH = 400  # the sum of the squares of the orders that are tried
 
 def realise(design: Design) -> Realisation:
     """A ladder by reactance transformation of a low-pass, or by zero shifting for a direct band-pass."""
-    family = FAMILIES[design.response.family]
+    family = FAMILIES[design.asked.family]
     if family.function:
-        raise NoCircuitError(f'[circuit] topology: no ladder gives a {design.response.family}; use "buffered"')
+        raise NoCircuitError(f'[circuit] topology: no ladder gives a {design.asked.family}; use "buffered"')
     return _direct(design) if family.direct else _transformed(design)
 
 
 def _transformed(design: Design) -> Realisation:
-    response, source, load = design.response, design.circuit.source or 0.0, design.circuit.load
+    response, source, load = design.asked, design.circuit.source or 0.0, design.circuit.load
     if not source and not isinstance(load, float):
         raise NoCircuitError('[circuit] load: behind a 0 Ω source a ladder needs a load resistance, such as "8 ohm"')
     ratio = math.inf if not source or load == "open" else load / source if isinstance(load, float) else None
@@ -89,7 +89,7 @@ def _touchy(function: Zpk) -> bool:
 
 
 def _direct(design: Design) -> Realisation:
-    response, first = design.response, design.circuit.first
+    response, first = design.asked, design.circuit.first
     source, load = resistive_ends(design)
     wanted = None if design.circuit.load == "auto" else load / source
     shunt_first, natural = (first == "shunt" if first else None), None
@@ -117,3 +117,6 @@ def _direct(design: Design) -> Realisation:
         "[circuit] topology: every ladder that was found for these loss poles has a negative part; "
         f'{"leave first out, " * bool(first)}move the zeros away from the band, allow more ripple, or use "buffered"'
     )
+
+
+TOPOLOGY = Topology(realise, needs=("source", "load"), takes=("first",))

@@ -12,6 +12,8 @@ from ...netlists.blocks import Arm, Block, Part, numbered, replace_parts
 from ...netlists.circuit import LongFloat
 from ...netlists.devices import Device
 from ...spec.design import Design
+from ...spec.tables.response import Response
+from ...spec.tables.section import Problem
 from ..approximation.functions import Approximation
 from ..ladders.extraction import scaled
 
@@ -21,7 +23,7 @@ class Realisation:
     """A row of blocks between two resistances, and the response that the specification predicts for it.
 
     The prediction is v(out) over the source. Where `input_prediction` is given, that is v(in) over the source,
-    and the prediction is v(out)/v(in).
+    and the prediction is v(out)/v(in). `response` is given where the topology settles what [response] left open.
     """
 
     blocks: tuple[Block, ...]
@@ -34,15 +36,20 @@ class Realisation:
     tables: tuple[Table, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    response: Response | None = None
 
 
 @dataclass(frozen=True)
 class Topology:
-    """How to realise a design, with the [circuit] keys that this needs and the further ones that it takes."""
+    """How to realise a design, with the [circuit] keys that this needs and the further ones that it takes.
+
+    One that reads [response] in a way of its own brings its own `response_problems`, in place of the families' rules.
+    """
 
     realise: Callable[[Design], Realisation]
     needs: tuple[str, ...] = ()
     takes: tuple[str, ...] = ()
+    response_problems: Callable[[Response], Iterable[Problem]] | None = None
 
 
 def resistive_ends(design: Design) -> tuple[float, float]:

@@ -17,7 +17,7 @@ from ...spec.tables.response import Response
 from ..approximation.families import FAMILIES
 from ..approximation.functions import Approximation, approximate
 from ..approximation.transforms import exact_bandpass, narrowband_bandpass
-from .topology import Realisation, resistive_ends
+from .topology import Realisation, Topology, resistive_ends
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class _Tuning:
 
 def realise(design: Design) -> Realisation:
     """Each stage's R = 1/(2|σ|C) and L = 1/(|s|²C). The output stage's R is the load and its equal in series."""
-    response, table = design.response, design.circuit.device
+    response, table = design.asked, design.circuit.device
     source, load = resistive_ends(design)
     family = FAMILIES[response.family]
     if response.band != "bandpass" or family.direct or family.has_traps:
@@ -61,7 +61,7 @@ def realise(design: Design) -> Realisation:
     if between <= 0 or device.rin <= source:
         raise NoCircuitError("[circuit] device: it needs some capacitance, and an rin above the source's resistance")
 
-    blocks: list[Block] = [Arm(True, Part("R", source / (1 - source / device.rin), "RIN"))]
+    blocks: list[Block] = [Arm.across(Part("R", source / (1 - source / device.rin), "RIN"))]
     rows = []
     final = (1 / (2 * load) + 1 / device.rout) / last.width
     for number, (tuning, farads) in enumerate([*((tuning, between) for tuning in inner), (last, final)], 1):
@@ -71,11 +71,11 @@ def realise(design: Design) -> Realisation:
             parts.append(Part("R", _damping(tuning, farads, device, number), f"R{number}"))
         else:
             parts.append(Part("C", farads - device.cout - stray, f"C{number}"))
-        blocks += [Tube(f"X{number}"), Arm(True, Group(False, tuple(part for part in parts if part.value > 0)))]
+        blocks += [Tube(f"X{number}"), Arm.across(Group(False, tuple(part for part in parts if part.value > 0)))]
         tuned = show(tuning.resonance / (2 * math.pi), "Hz"), f"{tuning.resonance / tuning.width:.4g}"
         values = show(1 / (tuning.width * farads), "Ω", 6), show(henries, "H", 6), show(farads, "F", 6)
         rows.append((str(number), str(tuning), *tuned, *values))
-    blocks.append(Arm(False, Part("R", load, f"R{len(rows)}")))
+    blocks.append(Arm.along(Part("R", load, f"R{len(rows)}")))
 
     # Each stage gives −gm·s/C over its poles, and the output resistor halves the last.
     function = approximation.function
@@ -170,3 +170,6 @@ def _narrowband_table(approximation: Approximation, response: Response) -> Table
         tuple(rows),
         caption,
     )
+
+
+TOPOLOGY = Topology(realise, needs=("source", "load", "device"), takes=("stray",))

@@ -22,6 +22,7 @@ FUNCTIONS = {
     "midband": "center bandwidth",
     "narrowband_bandpass": "pole midband",
     "new": "example folder",
+    "new_from": "file folder source output",
     "polar_bandpass": "radius angle_deg midband",
     "synthesise": "design out",
     "to_json": "result",
@@ -41,7 +42,7 @@ ATTRIBUTES = {
 }
 ERRORS = ("PolebenchError", "InputError", "NoCircuitError", "SimulatorError")
 FLAGS = {
-    "new": "--json",
+    "new": "--json --from --source --output",
     "synth": "--out --json",
     "validate": "--out --engine --jobs --no-report --json",
     "check": "--against --exact --source --output --engine --out --json",
@@ -76,7 +77,7 @@ def results(tmp_path_factory):
 
 
 def test_names_and_arguments():
-    assert sorted(polebench.__all__) == sorted([*FUNCTIONS, *ATTRIBUTES, *ERRORS])
+    assert sorted(polebench.__all__) == sorted([*FUNCTIONS, *ATTRIBUTES, *ERRORS, "CircuitUnderTest"])
     assert {name: " ".join(inspect.signature(getattr(polebench, name)).parameters) for name in FUNCTIONS} == FUNCTIONS
     assert [getattr(polebench, name).exit_status for name in ERRORS] == [2, 2, 2, 3]
 
@@ -106,6 +107,7 @@ def test_json(results):
         "error",
         "verdicts",
         "passband",
+        "built_passband",
         "checks",
         "poles",
         "zeros",

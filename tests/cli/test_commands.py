@@ -103,8 +103,7 @@ def until(condition):
 def test_an_interrupted_run_leaves_no_stale_pass_and_no_process(sent, status):
     for number in range(30):
         saved(f"designs/{number:02}.toml", design().text)
-    polebench.validate("designs/29.toml", out="out", report=False)
-    saved("out/29/report.html", "PASS")
+    polebench.validate("designs/29.toml", out="out")
     saved("out/29/my-notes.txt", "mine")
     with subprocess.Popen(
         [*COMMAND, "validate", "--jobs", "2"],
@@ -135,6 +134,7 @@ def test_a_full_disk_leaves_nothing_half_written():
     assert all(
         b"badge pass" not in path.read_bytes() and b'"passed": true' not in path.read_bytes()
         for path in Path("out").rglob("*.*")
+        if path.is_file()
     )
 
 

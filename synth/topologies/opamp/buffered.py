@@ -4,7 +4,7 @@ import math
 
 from ....netlists.blocks import Arm, Block, Part, Stage, group, namer
 from ....spec.design import Design
-from ..topology import Realisation
+from ..topology import Realisation, Topology
 from .sections import UNITY, Section
 from .stages import assemble, gain_resistors, sections_of, stage
 
@@ -63,3 +63,6 @@ def _loop(section: Section) -> tuple[list[Part], list[Part], float]:
 def _real(part: Part, ohms: float, frequency_hz: float) -> Part:
     radians = 2 * math.pi * frequency_hz
     return Part(part.kind, part.value * {"R": ohms, "L": ohms / radians, "C": 1 / (ohms * radians)}[part.kind])
+
+
+TOPOLOGY = Topology(realise, takes=("gain", "impedance"))

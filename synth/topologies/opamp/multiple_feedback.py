@@ -2,7 +2,7 @@
 
 from ....netlists.blocks import Part, Stage
 from ....spec.design import Design
-from ..topology import Realisation
+from ..topology import Realisation, Topology
 from .sections import Section
 from .stages import Slots, at_level, first_order, rc_dual, realise_stages, resistor, stage
 
@@ -39,3 +39,6 @@ def _bandpass(q: float, gain: float) -> Slots:
     shunt = {"shunt": resistor(2 * q - gain)} if equal else {}
     capacitors = {"feedback": Part("C", 1.0), "middle": Part("C", ratio)}
     return {"input": resistor(gain), **shunt, **capacitors, "across": resistor(ratio / (q * (1 + ratio)))}
+
+
+TOPOLOGY = Topology(realise, takes=("gain", "impedance"))

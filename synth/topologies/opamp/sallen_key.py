@@ -4,7 +4,7 @@ import math
 
 from ....netlists.blocks import Part, Stage
 from ....spec.design import Design
-from ..topology import Realisation
+from ..topology import Realisation, Topology
 from .sections import Section
 from .stages import (
     Slots,
@@ -54,3 +54,6 @@ def _bandpass(q: float, gain: float) -> tuple[Slots, float]:
         "foot": resistor(1 / total),
     }
     return slots, amplifier
+
+
+TOPOLOGY = Topology(realise, takes=("gain", "impedance"))

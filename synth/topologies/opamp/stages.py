@@ -65,8 +65,8 @@ def stage(form: str, number: int, slots: Slots) -> Stage:
 
 def sections_of(design: Design) -> tuple[Approximation, list[Section]]:
     """The design's function, at its gain, and the sections that make it."""
-    approximation = approximate(design.response)
-    return approximation, cascade(approximation.function.scaled(design.circuit.gain), design.response)
+    approximation = approximate(design.asked)
+    return approximation, cascade(approximation.function.scaled(design.circuit.gain), design.asked)
 
 
 def realise_stages(design: Design, build: Callable[[Section, int], tuple[Stage, bool]], notches: bool) -> Realisation:
@@ -76,7 +76,7 @@ def realise_stages(design: Design, build: Callable[[Section, int], tuple[Stage, 
     if not notches and any(section.zero for section in sections):
         raise NoCircuitError(
             f"[circuit] topology: {design.circuit.topology} sections cannot make the transmission zeros of this "
-            f'{design.response.family} {design.response.band}; use "state-variable"'
+            f'{design.asked.family} {design.asked.band}; use "state-variable"'
         )
     if not notches and (q := max(section.q for section in sections)) > _HIGH_Q:
         warnings.append(f'A section has a Q of {q:.3g}; past {_HIGH_Q}, "state-variable" asks far less of its parts.')
@@ -118,7 +118,7 @@ def assemble(
 
 
 def _geffe_table(design: Design, approximation: Approximation, sections: list[Section]) -> tuple[Table, ...]:
-    response = design.response
+    response = design.asked
     if FAMILIES[response.family].direct or not approximation.curve or {s.kind for s in sections} != {"bandpass"}:
         return ()
     found = geffe_sections(

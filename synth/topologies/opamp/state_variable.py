@@ -2,7 +2,7 @@
 
 from ....netlists.blocks import Part, Stage
 from ....spec.design import Design
-from ..topology import Realisation
+from ..topology import Realisation, Topology
 from .sections import Section
 from .stages import at_level, first_order, realise_stages, resistor, stage
 
@@ -43,3 +43,6 @@ def _stage(section: Section, number: int, ohms: float | None) -> Stage:
         slots["sum low"] = resistor(section.gain * section.notch**2 / low)
         slots["sum"] = resistor(1)
     return stage(f"state-variable {_TAPS[section.kind]}", number, at_level(slots, section.frequency_hz, ohms))
+
+
+TOPOLOGY = Topology(realise, takes=("gain", "impedance"))

@@ -46,10 +46,11 @@ def test_the_built_in_solver_agrees_with_ngspice_on_every_element():
 def test_every_example_passes_in_the_built_in_solver_and_in_a_batch(name):
     result = validated(example(name), "builtin")
     netlist = result.synthesis.built_netlist or result.synthesis.netlist
-    f = result.synthesis.design.response.reference_hz * np.geomspace(0.51, 2, 12)
+    f = result.synthesis.reference_hz * np.geomspace(0.51, 2, 12)
     assert result.passed
-    assert Batch(flat_circuit(netlist), [], ["out"], f).voltages({}, 1)[0, 0] == pytest.approx(
-        voltages(netlist, f), rel=1e-8
+    node = result.synthesis.probe.output[0]
+    assert Batch(flat_circuit(netlist), [], [node], f).voltages({}, 1)[0, 0] == pytest.approx(
+        voltages(netlist, f, node), rel=1e-8
     )
 
 

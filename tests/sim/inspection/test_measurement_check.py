@@ -26,7 +26,7 @@ def test_a_good_board_passes_and_a_bad_one_fails():
     ],
 )
 def test_what_was_not_seen_has_not_passed(keys, limit, why):
-    ((outcome, note),) = outcomes(board(**keys), [HARMONIC_LIMITS[1] | limit])
+    outcome, note = outcomes(board(**keys), [HARMONIC_LIMITS[1] | limit])[0]
     assert outcome == "NOT JUDGED"
     assert why in note
 

@@ -48,8 +48,9 @@ def test_against_a_design_and_with_a_wrong_part():
     assert [(s.part, round(s.error, 2)) for s in wrong.suspects] == [("L2", 0.2)]
 
 
-def test_a_netlist_without_its_terminations_does_not_pass_a_loss_limit():
+def test_a_netlist_without_its_terminations_is_given_the_designs():
     result = polebench.check(
         saved("a.cir", "t\nV1 a 0 AC 1\nL1 a out 1n\nR1 out 0 50"), against=design(limit=HARMONIC_LIMITS[:1])
     )
-    assert result.outcome == "NOT JUDGED"
+    assert result.outcome == "FAIL"
+    assert "It has no source resistance, so 50 Ω was added." in result.notes

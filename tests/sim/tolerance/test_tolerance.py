@@ -1,15 +1,24 @@
 import numpy as np
 import polebench
 import pytest
-from helpers import ACTIVE, AMPLIFIER, HARMONIC_LIMITS, design, lowpass_s_parameters, synthesised, validated
+from helpers import (
+    ACTIVE,
+    AMPLIFIER,
+    ANY_BAND_PASS,
+    HARMONIC_LIMITS,
+    design,
+    lowpass_s_parameters,
+    synthesised,
+    validated,
+)
 from polebench import InputError
-from polebench.netlists.circuit import Circuit, Element
 from polebench.sim.engines.simulators import choose_engine
 from polebench.sim.tolerance.trials import Trials
-from polebench.sim.validation import judge_built
-from polebench.sim.verdicts.checks import stability
+from polebench.sim.verdicts.judging import judge_built
+from polebench.sim.verdicts.stability import stability
 from scipy import stats
 
+NGSPICE = choose_engine("ngspice")
 FIVE_PERCENT = {"tolerance": {"L": "5%", "C": "5%"}}
 
 
@@ -51,7 +60,7 @@ def test_the_result_depends_on_the_seed_and_not_on_the_jobs():
 @pytest.mark.parametrize("points", [4, 5, 23, 401, 1000])
 def test_points_are_really_that_many(points):
     synthesis = synthesised(parts=FIVE_PERCENT, limit=HARMONIC_LIMITS)
-    trials = Trials.of(synthesis, synthesis.built, points)
+    trials = Trials.of(synthesis, synthesis.built, NGSPICE, points)
     draws = trials.sampler.draw(np.random.default_rng(1), 3)
     assert len(set(trials.scorer.frequency_hz)) == points
     values = {name: value * factor for (name, value), factor in zip(synthesis.values.items(), draws[2], strict=True)}
@@ -60,7 +69,8 @@ def test_points_are_really_that_many(points):
     )
 
 
-EVERY_LIMIT = [{"of": of, "min": 0, "max": 1} for of in ("gain", "loss", "return-loss", "delay")]
+EVERY_LIMIT = [{"of": of, "min": 0, "max": 1} for of in ("gain", "loss", "return-loss")]
+EVERY_LIMIT += [{"of": "delay", "min": 0, "max": "1 us"}]
 
 
 @pytest.mark.parametrize("limits", [[], EVERY_LIMIT], ids=["mask", "limits"])
@@ -97,11 +107,9 @@ EVERY_LIMIT = [{"of": of, "min": 0, "max": 1} for of in ("gain", "loss", "return
 )
 def test_a_trials_margins_are_those_of_its_full_verdict_in_ngspice(keys, limits):
     synthesis = synthesised(keys, limit=limits)
-    trials = Trials.of(synthesis, synthesis.built, 2001)
+    trials = Trials.of(synthesis, synthesis.built, NGSPICE, 2001)
     draw = trials.sampler.draw(np.random.default_rng(2), 1)
-    elements = enumerate(trials.circuit_for(draw[0]).elements)
-    flat = Circuit(tuple(Element(f"{e.kind}{n}", e.nodes, e.value) for n, e in elements))
-    slow = judge_built(synthesis, flat, choose_engine("ngspice")).bounds.values()
+    slow = judge_built(trials.benches(draw[0], NGSPICE), synthesis).bounds.values()
     for margin, check in zip(trials.scorer.margins(draw)[0], slow, strict=True):
         if not check.name.startswith("most return loss"):  # a null of S11, which no grid can hit
             assert check.margin == pytest.approx(
@@ -139,11 +147,14 @@ def test_limits_on_arguments(arguments):
 
 
 def test_a_trial_that_oscillates_fails_though_it_meets_the_limits():
-    keys = {"passband": [29.5e6, 30.5e6], "order": 3, "limit": [{"of": "gain", "min": -100}]}
+    keys = {"passband": [29.5e6, 30.5e6], "order": 3, "limit": ANY_BAND_PASS}
     synthesis = synthesised(
         AMPLIFIER, **keys, parts={"grid_plate": "0.004 pF", "tolerance": {"gm": "90%", "cgp": "90%"}}
     )
-    result, trials = polebench.tolerance(synthesis.design, trials=60), Trials.of(synthesis, synthesis.built, 401)
+    result, trials = (
+        polebench.tolerance(synthesis.design, trials=60),
+        Trials.of(synthesis, synthesis.built, NGSPICE, 401),
+    )
     stable = [stability(trials.circuit_for(draw), 30e6, "").passed for draw in trials.sampler.chunk(0, 0)[:60]]
     assert 5 < sum(stable) < 55
     assert (result.passes, result.failures["stability"]) == (sum(stable), pytest.approx(1 - sum(stable) / 60))

@@ -51,7 +51,7 @@ def test_the_input_is_never_replaced():
     path = saved("a.toml", design(parts=E24).text)
     with pytest.raises(InputError, match="would replace"):
         polebench.tune(path, out=".")
-    with pytest.raises(InputError, match="tune did not write it"):
+    with pytest.raises(InputError, match="not polebench's own file"):
         polebench.tune(path, out=saved("other/a.toml", "# another design").parent)
 
 

@@ -80,8 +80,8 @@ def test_swapped_op_amp_inputs_fail_though_the_sweep_is_the_same():
 
 def test_a_wrong_prediction_fails():
     synthesis = synthesised()
-    wrong = replace(synthesis.realisation, prediction=synthesis.prediction.scaled(1 + 1e-6))
-    result = validate_design(replace(synthesis, realisation=wrong), choose_engine("ngspice"), False)
+    wrong = replace(synthesis.main, curve=synthesis.prediction.scaled(1 + 1e-6))
+    result = validate_design(replace(synthesis, outputs=(wrong,)), choose_engine("ngspice"), explain=False)
     assert result.verdicts == {"synthesis": "FAIL", "specification": "PASS"}
 
 

@@ -3,11 +3,11 @@ import math
 import numpy as np
 import polebench
 import pytest
-from helpers import ACTIVE, AMPLIFIER, design, example, saved, synthesised, validated, voltages
+from helpers import ACTIVE, AMPLIFIER, ANY_BAND_PASS, design, example, saved, synthesised, validated, voltages
 from hypothesis import given
 from hypothesis import strategies as st
 from polebench import InputError
-from polebench.reports.bench import bench_tables
+from polebench.reports.tables.bench import bench_tables
 from polebench.spec.parts.stock import read_stock
 from polebench.spec.parts.winding import air_coil, toroids
 
@@ -50,7 +50,7 @@ def test_a_real_op_amp():
 
 
 def test_an_oscillator_fails_though_its_sweep_meets_the_limits():
-    keys = {"passband": [29.5e6, 30.5e6], "order": 3, "limit": [{"of": "gain", "min": -100}]}
+    keys = {"passband": [29.5e6, 30.5e6], "order": 3, "limit": ANY_BAND_PASS}
     assert validated(design(AMPLIFIER, **keys, parts={"plate_resistance": "1M"})).passed
     result = validated(design(AMPLIFIER, **keys, parts={"grid_plate": "0.05 pF"}))
     assert result.verdicts == {"synthesis": "PASS", "specification": "PASS", "as built": "FAIL"}

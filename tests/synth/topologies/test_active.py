@@ -18,8 +18,8 @@ BANDS = {
 def test_each_topology_in_each_band(topology, band, order, gain):
     keys = {"family": "chebyshev", "ripple": 1, "parts": {"gbw": "10 GHz"}, "limit": [{"of": "gain", "max": 27}]}
     result = assert_passes(design(ACTIVE, topology=topology, order=order, gain=gain, **keys, **BANDS[band]))
-    assert result.simulation.passband.gain_db == pytest.approx(20 * np.log10(gain), abs=1e-6)
-    assert abs(result.simulation.ideal.taps).max() <= gain * (1 + 1e-6)  # no op-amp peaks above the output
+    assert result.simulation.ideal.passband.gain_db == pytest.approx(20 * np.log10(gain), abs=1e-6)
+    assert abs(result.simulation.ideal.trace.taps).max() <= gain * (1 + 1e-6)  # no op-amp peaks above the output
 
 
 @pytest.mark.parametrize("topology", ["state-variable", "buffered"])

@@ -12,7 +12,7 @@ def test_the_5847_amplifier():
     assert of_kind(synthesis, "L") == pytest.approx([0.580620e-6, 64.9442e-6, 48.2284e-6, 1.123259e-6], rel=5e-6)
     assert of_kind(synthesis, "R") == pytest.approx([93, 303.477, 3209.59, 1016.83, 93], rel=5e-6)
     assert of_kind(synthesis, "C") == pytest.approx([5e-12] * 4 + [2.44097e-12], rel=5e-6)
-    assert result.simulation.passband.gain_db == pytest.approx(31.02, abs=0.005)
+    assert result.simulation.ideal.passband.gain_db == pytest.approx(31.02, abs=0.005)
     poles = result.simulation.roots.poles / 1e6
     wanted = [-40.9766 + 21.9259j, -17.4813 + 51.0179j, -5.21735 + 2.79171j, -1.65291 + 4.82390j]
     assert np.sort_complex(poles[poles.imag > 0]) == pytest.approx(wanted, rel=5e-6)
@@ -21,7 +21,7 @@ def test_the_5847_amplifier():
 
 
 def test_return_loss_at_both_ends():
-    figures = assert_passes(design(AMPLIFIER)).simulation.passband
+    figures = assert_passes(design(AMPLIFIER)).simulation.ideal.passband
     x = 2 * np.pi * 55e6 * 7e-12 * 93 / 2  # the first grid across the terminated input
     assert figures.input_return_loss_db == pytest.approx(-20 * np.log10(x / np.hypot(1, x)), abs=1e-6)
     assert figures.output_return_loss_db == pytest.approx(0, abs=1e-6)  # the last tank is an open circuit at resonance

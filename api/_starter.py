@@ -1,0 +1,39 @@
+"""`polebench new --from`."""
+
+from pathlib import Path
+
+from .base.errors import InputError, SimulatorError
+from .netlists.files import read_circuit
+from .netlists.ports import Ends, drive, is_lc_filter
+from .reports.files.starter_design import starter_toml
+from .reports.files.tuned_design import seen_from
+from .reports.files.writing import write_new
+from .sim.engines.simulators import choose_engine
+from .sim.inspection.present_limits import present_limits
+
+_USUAL_OHMS = 50.0
+
+
+def new_from(
+    file: str | Path, folder: str | Path = ".", *, source: str | None = None, output: str | None = None
+) -> Path:
+    """Write a design for a netlist or schematic, with limits a little outside what it does now; never over a file.
+
+    `source` and `output` are as for `check`. Returns the design's path.
+    """
+    path = Path(file)
+    netlist = read_circuit(path, tuple(name for name in (source, output) if name))
+    added = Ends()
+    driven = drive(netlist, source, output, added)
+    if driven.is_bare and is_lc_filter(driven.circuit):
+        added = Ends(_USUAL_OHMS, None if driven.load_end.resistors else _USUAL_OHMS)
+        driven = drive(netlist, source, output, added)
+    try:
+        limits = present_limits(netlist, driven, choose_engine("auto"))
+    except InputError as error:
+        raise InputError(f"{path}: {error}; check the wiring, --source and --output") from None
+    except SimulatorError as error:
+        raise SimulatorError(f"{path}: {error}") from None
+    target = Path(folder, f"{path.stem}.toml")
+    write_new(target, starter_toml(seen_from(path, target.parent), driven, added, limits))
+    return target

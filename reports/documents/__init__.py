@@ -1,0 +1,1 @@
+"""Results as JSON and JUnit. docs/outputs.md describes both."""

@@ -1,0 +1,30 @@
+"""A run as JUnit, for a CI's test view."""
+
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from ...base.text import one_line
+from ...sim.validation import DesignResult
+from ..tables.checks import check_line
+
+
+def junit(results: Sequence[DesignResult]) -> str:
+    """A suite for each design, and a case for each check."""
+    root = ElementTree.Element("testsuites", name="polebench")
+    for result in results:
+        name = one_line(result.name)
+        suite = ElementTree.SubElement(root, "testsuite", name=name)
+        properties = ElementTree.SubElement(suite, "properties")
+        ElementTree.SubElement(properties, "property", name="engine", value=result.engine)
+        if result.error:
+            case = ElementTree.SubElement(suite, "testcase", classname=name, name="design")
+            ElementTree.SubElement(case, "error", message=one_line(result.error, 2000))
+        for check in result.checks:
+            case = ElementTree.SubElement(suite, "testcase", classname=name, name=f"{check.verdict}: {check.name}")
+            if not check.passed:
+                ElementTree.SubElement(case, "failure", message=check_line(check))
+    for element in (root, *root):
+        for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
+            element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"

@@ -1,0 +1,32 @@
+"""The JSON of `tolerance`."""
+
+from ...sim.tolerance.monte_carlo import ToleranceResult
+from .common import FORMAT, Document, check_entry
+
+
+def tolerance_document(result: ToleranceResult) -> Document:
+    """What `tolerance --json` prints."""
+    return {
+        "format": FORMAT,
+        "name": result.name,
+        "passed": result.passed,
+        "yield": result.yield_,
+        "interval": result.interval,
+        "trials": result.trials,
+        "seed": result.seed,
+        "points": result.points,
+        "engine": result.engine,
+        "engine_notice": result.notice or None,
+        "failures": result.failures,
+        "sensitivities": [
+            {
+                "part": s.part,
+                "tolerance": s.tolerance,
+                "cost": s.cost,
+                "unit": s.requirement.unit,
+                "limit": s.requirement.name,
+            }
+            for s in result.sensitivities
+        ],
+        "checks": [check_entry(check) for check in result.checks],
+    }

@@ -1,0 +1,67 @@
+"""The JSON of `synth` and `validate`."""
+
+from collections.abc import Sequence
+
+from ...sim.validation import DesignResult
+from ...spec.under_test import CircuitUnderTest
+from .common import FORMAT, Document, check_entry, root_pairs
+from .tolerance import tolerance_document
+
+
+def synthesis_document(synthesis: CircuitUnderTest) -> Document:
+    """What `synth --json` prints."""
+    pieces = synthesis.built.pieces if synthesis.built else {}
+    return {
+        "format": FORMAT,
+        "name": synthesis.design.name,
+        "summary": synthesis.summary,
+        "order": synthesis.order,
+        "source_ohms": synthesis.probe.source_ohms,
+        "load_ohms": synthesis.probe.load_ohms,
+        "parts": [
+            {"name": name, "value": value, "built": pieces.get(name)} for name, value in synthesis.values.items()
+        ],
+        "spread": synthesis.spread,
+        "notes": synthesis.notes,
+        "warnings": synthesis.warnings,
+    }
+
+
+def design_document(result: DesignResult) -> Document:
+    """One entry of results.json."""
+    predicted = result.synthesis.prediction if result.synthesis else None
+    simulation = result.simulation
+    roots = simulation.roots if simulation else None
+    described = synthesis_document(result.synthesis) if result.synthesis else {}
+    if result.notes:
+        described["notes"] += result.notes
+    return {key: value for key, value in described.items() if key != "format"} | {
+        "name": result.name,
+        "passed": result.passed,
+        "engine": result.engine,
+        "engine_notice": result.notice or None,
+        "error": result.error,
+        "verdicts": result.verdicts,
+        "passband": vars(simulation.ideal.passband) if simulation else None,
+        "built_passband": vars(simulation.built.passband) if simulation and simulation.built else None,
+        "checks": [check_entry(check) for check in result.checks],
+        "poles": {
+            "predicted": root_pairs(predicted.poles_hz if predicted else ()),
+            "simulated": root_pairs(roots.poles if roots else ()),
+            "method": roots.method if roots else None,
+        },
+        "zeros": {
+            "predicted": root_pairs(predicted.zeros_hz if predicted else ()),
+            "simulated": root_pairs(roots.zeros if roots else ()),
+        },
+        "tolerance": tolerance_document(result.tolerance) if result.tolerance else None,
+    }
+
+
+def run_document(results: Sequence[DesignResult]) -> Document:
+    """results.json."""
+    return {
+        "format": FORMAT,
+        "passed": all(r.passed for r in results),
+        "designs": [design_document(r) for r in results],
+    }

@@ -1,0 +1,59 @@
+"""A first design file for a user's own circuit."""
+
+from collections.abc import Sequence
+
+import tomlkit
+
+from ...base.text import one_line
+from ...netlists.guesses import pair_name
+from ...netlists.ports import Driven, Ends
+from ...sim.inspection.present_limits import Suggestion
+from .tuned_design import typed
+
+_PARTS = """\
+# With tolerances, validate also finds the yield. With a series, `polebench tune` picks the values.
+# [parts]
+# tolerance = { R = "1%", L = "5%", C = "5%" }
+# series = { R = "E96", L = "E24", C = "E24" }
+"""
+
+
+def starter_toml(file: str, driven: Driven, added: Ends, limits: Sequence[Suggestion]) -> str:
+    """The design's text. `file` is the circuit's path from it, and `added` the ends that its file lacks."""
+    drive = pair_name(driven.input) if driven.is_bare else driven.source
+    lines = [
+        f"# A regression test for {one_line(file)}: each limit lies a little outside what the circuit does now.",
+        "# Change them to what it must really do.",
+        "",
+        "[circuit]",
+        f"file = {_string(file)}",
+        f"input = {_string(drive)}",
+        f"output = {_string(pair_name(driven.probe.output))}",
+    ]
+    for key, ohms in (("source", added.source_ohms), ("load", added.load_ohms)):
+        if ohms is not None:
+            lines.append(f'{key} = "{typed(ohms, "Ω", 4)}"    # a guess, since the file has none')
+    return "\n".join([*lines, "", _PARTS, *map(_limit, limits)])
+
+
+def _limit(limit: Suggestion) -> str:
+    lowest, highest = limit.now
+    if limit.least is None:
+        now = f"at most {highest:.2f} dB"
+    else:
+        now = f"at least {lowest:.2f} dB" if limit.most is None else f"{lowest:.2f} to {highest:.2f} dB"
+    lines = [
+        f"# {limit.purpose}: now {now}.",
+        "[[limit]]",
+        f'of = "{limit.of}"',
+        f'from = "{typed(limit.span.low, "Hz", 10)}"',
+        f'to = "{typed(limit.span.high, "Hz", 10)}"',
+    ]
+    lines += [
+        f'{key} = "{bound:g} dB"' for key, bound in (("min", limit.least), ("max", limit.most)) if bound is not None
+    ]
+    return "\n".join([*lines, ""])
+
+
+def _string(text: str) -> str:
+    return tomlkit.string(text).as_string()

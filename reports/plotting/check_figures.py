@@ -1,0 +1,72 @@
+"""The figures of a checked file's report, by the names of their PNGs."""
+
+import numpy as np
+
+from ...base.arrays import decibels
+from ...sim.analyses.trace import Trace
+from ...sim.inspection.result import CheckResult
+from ...spec.requirements.bands import Span
+from ...spec.under_test import CircuitUnderTest
+from . import plots
+from .design_figures import circuit_figures
+from .levels import Figures, LevelPlots, return_loss
+from .plots import Curve
+from .style import INK, PREDICTED
+
+_MOST_POINTS = 3000
+_DESIGN_POINTS = 1500
+_SHOWN_DEPTH_DB = 100.0
+
+
+def check_figures(result: CheckResult) -> Figures:
+    """Every figure of a checked file's report."""
+    own = result.response
+    f = own.frequency_hz
+    span = Span(f[0], f[-1])
+    if result.synthesis and result.judged:
+        figures = _against_the_design(result, result.synthesis, result.judged) | circuit_figures(result.synthesis)
+    else:
+        figures = _alone(result, span)
+    if result.has_phase:
+        figures["phase"] = plots.phase(span, [Curve(_label(result), f, own.phase_deg)])
+    if own.s11 is not None:
+        demands = result.synthesis.real_requirements if result.synthesis else ()
+        figures["return-loss"] = return_loss(span, [Curve("input", f, -decibels(own.s11))], demands)
+    if result.poles is not None and len(result.poles):
+        zeros = np.empty(0, dtype=complex) if result.zeros is None else result.zeros
+        figures["s-plane"] = plots.s_plane((result.poles, zeros))
+    return figures
+
+
+def _label(result: CheckResult) -> str:
+    return "simulated" if result.engine else "measured"
+
+
+def _against_the_design(result: CheckResult, against: CircuitUnderTest, trace: Trace) -> Figures:
+    main = against.main
+    demands = [requirement for requirement in against.real_requirements if requirement.port == main.name]
+    f = trace.frequency_hz
+    level = decibels(trace.response)
+    curves = []
+    if main.curve and main.peak_db is not None:
+        wide = plots.wide_view(main.bands, demands)
+        fine = np.unique(np.r_[f[:: 1 + len(f) // _MOST_POINTS], np.geomspace(wide.low, wide.high, _DESIGN_POINTS)])
+        curves.append(Curve("design", fine, decibels(main.curve.at(fine)), PREDICTED))
+    curves.append(Curve(_label(result), f, level))
+    if result.noise_db is not None and result.noise_db > level.max() - _SHOWN_DEPTH_DB:
+        curves.append(Curve("noise, rms", f[[0, -1]], np.full(2, result.noise_db), INK, dashed=True))
+    return LevelPlots(main, trace, curves, demands).pair(span=None if result.engine else Span(f[0], f[-1]))
+
+
+def _alone(result: CheckResult, span: Span) -> Figures:
+    summary = result.summary
+    curves = [Curve(_label(result), result.response.frequency_hz, result.response.gain_db)]
+    figures = {"response": plots.levels("Response", span, curves)}
+    edges = summary.edges_hz
+    if edges:
+        ratio = min((edges[-1] / edges[0]) ** 0.4, 2) if len(edges) == 2 else 2
+        low = span.low if summary.shape == "lowpass" else max(edges[0] / ratio, span.low)
+        high = span.high if summary.shape == "highpass" else min(edges[-1] * ratio, span.high)
+        zoom = (summary.peak_db - 6, summary.peak_db + 0.6)
+        figures["passband"] = plots.levels("Passband", Span(low, high), curves, limits_db=zoom)
+    return figures

@@ -1,0 +1,83 @@
+"""What `validate` found."""
+
+from collections.abc import Sequence
+
+from ...base.display import Table
+from ...base.text import one_line
+from ...sim.validation import DesignResult
+from ...sim.verdicts.checks import AS_BUILT, SPECIFICATION, SYNTHESIS
+from ...sim.verdicts.costs import Cost
+from ...sim.verdicts.passband import Passband
+from ...spec.output import Output
+from ...spec.requirements.requirement import Requirement
+from .checks import amount, worst_margin
+
+
+def run_table(results: Sequence[DesignResult]) -> Table:
+    """A row for each design."""
+    rows = tuple(
+        (
+            one_line(result.name),
+            result.outcome,
+            *(result.verdicts.get(verdict, "") for verdict in (SYNTHESIS, SPECIFICATION, AS_BUILT)),
+            f"{result.tolerance.yield_:.1%}" if result.tolerance else "",
+            worst_margin(result.worst),
+        )
+        for result in results
+    )
+    return Table("", ("Design", "Result", "Synthesis", "Spec", "As built", "Yield", "Worst margin"), rows).trimmed()
+
+
+def passband_lines(result: DesignResult) -> list[str]:
+    """The gain or loss and the match, in a sentence each: as built first, if there are real parts."""
+    if not result.simulation or not result.synthesis:
+        return []
+    main = result.synthesis.main
+    ideal = _passband_text(result.simulation.ideal.passband, main)
+    if result.simulation.built is None:
+        return [f"{ideal[0].upper()}{ideal[1:]}."]
+    label = "With ideal parts" if result.synthesis.prediction else "As drawn"
+    return [f"As built: {_passband_text(result.simulation.built.passband, main)}.", f"{label}: {ideal}."]
+
+
+def _passband_text(figures: Passband, output: Output) -> str:
+    def decimals(level_db: float) -> str:
+        return f"{level_db:.2f} dB".replace("-0.00", "0.00")
+
+    least = figures.least_gain_db
+    if output.is_passive_two_port:
+        text = f"insertion loss {decimals(output.lossless_db - figures.gain_db)} at best"
+        worst = None if least is None else output.lossless_db - least
+    else:
+        text = f"gain {decimals(figures.gain_db)} at the peak"
+        worst = least
+    if worst is not None:
+        text += f" and {decimals(worst)} at the passband's worst"
+    sides = {"input": figures.input_return_loss_db, "output": figures.output_return_loss_db}
+    match = " and ".join(f"{decimals(loss)} at the {side}" for side, loss in sides.items() if loss is not None)
+    return f"{text}; least return loss {match}" if match else text
+
+
+def costs_table(costs: Sequence[Cost], requirements: Sequence[Requirement]) -> Table:
+    """What each effect of real parts does, alone, to each margin. Guards that always hold are left out."""
+    ideal = costs[0]
+    shown = [
+        column
+        for column, requirement in enumerate(requirements)
+        if not requirement.implied or any(cost.margins[column] < 0 for cost in costs)
+    ]
+
+    def cell(cost: Cost, value: float, base: float, unit: str) -> str:
+        if cost is ideal:
+            return amount(value, unit)
+        change = amount(value - base, unit)
+        sign = "" if change.startswith("-") else "+"
+        return f"{amount(value, unit)} ({sign}{change})"
+
+    rows = []
+    for cost in costs:
+        margins = (cell(cost, cost.margins[i], ideal.margins[i], requirements[i].unit) for i in shown)
+        rows.append((cost.effect, cell(cost, cost.peak_db, ideal.peak_db, "dB"), *margins))
+    header = ("With only", "Peak gain", *(f"Margin on {requirements[column].name}" for column in shown))
+    caption = "In brackets: the change from ideal parts. A negative margin fails."
+    return Table("What each effect costs", header, tuple(rows), caption)

@@ -1,0 +1,42 @@
+"""Random draws for the parts that vary."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Floats
+
+CHUNK = 2048  # trials to a random stream: fixed, so that the result does not depend on the number of jobs
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """What varies: each variable's tolerance, and the elements that follow a power of its factor."""
+
+    tolerances: Floats
+    followers: tuple[tuple[tuple[str, float], ...], ...]
+    normal: bool
+
+    @property
+    def elements(self) -> list[str]:
+        """The names of all that follow a variable."""
+        return [name for group in self.followers for name, _ in group]
+
+    def draw(self, random: np.random.Generator, count: int) -> Floats:
+        """A factor for each trial and variable: uniform, or normal with the tolerance at three deviations."""
+        shape = (count, len(self.tolerances))
+        units = random.standard_normal(shape) / 3 if self.normal else random.uniform(-1, 1, shape)
+        return np.asarray(np.maximum(1 + units * self.tolerances, 0.01))
+
+    def chunk(self, seed: int, number: int) -> Floats:
+        """The draws of one chunk of a run."""
+        return self.draw(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), CHUNK)
+
+    def trials(self, seed: int, numbers: range) -> Floats:
+        """The draws of some trials of a run, which lie in one chunk."""
+        number, first = divmod(numbers.start, CHUNK)
+        return self.chunk(seed, number)[first : first + len(numbers)]
+
+    def factors(self, draws: Floats) -> dict[str, Floats]:
+        """The factor on each element that follows a variable."""
+        return {name: draws[:, i] ** power for i, group in enumerate(self.followers) for name, power in group}

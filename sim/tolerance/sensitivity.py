@@ -1,0 +1,37 @@
+"""Which parts matter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...spec.requirements.requirement import Requirement
+from .trials import Trials
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The most margin that one part costs, alone, at either end of its tolerance; and on which requirement."""
+
+    part: str
+    tolerance: float
+    cost: float
+    requirement: Requirement
+
+
+def sensitivities(trials: Trials) -> tuple[tuple[Sensitivity, ...], Floats]:
+    """The parts ranked, and a scale for each requirement by which margins in dB and in seconds compare."""
+    steps = np.diag([variable.tolerance for variable in trials.variables])
+    margins = trials.scorer.margins(1 + np.r_[np.zeros((1, len(steps))), steps, -steps])
+    nominal = margins[0]
+    at_the_worse_end = margins[1:].reshape(2, len(steps), len(nominal)).min(0)
+    costs = (nominal - at_the_worse_end).clip(0)
+    scale = np.maximum(np.maximum(nominal, np.linalg.norm(costs, axis=0)), 1e-30)
+    shares = costs / scale
+    found = []
+    for index in np.argsort(-shares.max(1, initial=0).round(9), kind="stable"):
+        variable = trials.variables[index]
+        column = int(shares[index].argmax())
+        cost = float(costs[index, column])
+        found.append(Sensitivity(variable.name, variable.tolerance, cost, trials.requirements[column]))
+    return tuple(found), scale

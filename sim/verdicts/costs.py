@@ -1,0 +1,46 @@
+"""What each effect of real parts does alone."""
+
+from dataclasses import dataclass
+
+from ...spec.parts.building import EFFECTS
+from ...spec.under_test import CircuitUnderTest
+from ..analyses.benches import benches
+from ..engines.simulators import Engine
+from .judging import Judged, judge_built
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The margin of each as-built requirement, and the passband's peak gain, with one real-part effect alone."""
+
+    effect: str
+    margins: tuple[float, ...]
+    peak_db: float
+
+
+def costs(under_test: CircuitUnderTest, engine: Engine, built: Judged) -> tuple[Cost, ...]:
+    """Ideal parts, each effect, and all together, which `built` has judged. Nothing if no effect changes anything."""
+    assert under_test.built
+    builder = under_test.builder
+    variants = {"the values chosen": builder.build(under_test.built.pieces, ()).circuit}
+    for key, label in EFFECTS.items():
+        if under_test.design.parts.gives(key):
+            variants[label] = builder.build({}, (key,)).circuit
+    variants = {label: circuit for label, circuit in variants.items() if circuit != builder.ideal}
+    if not variants:
+        return ()
+    found = {}
+    for label, circuit in ({"ideal parts": builder.ideal} | variants).items():
+        is_built = circuit == under_test.built.circuit
+        found[label] = built if is_built else judge_built(benches(under_test, circuit, engine), under_test)
+    if len(variants) > 1:
+        found["all together"] = built
+    return tuple(_cost(label, judged, under_test) for label, judged in found.items())
+
+
+def _cost(label: str, judged: Judged, under_test: CircuitUnderTest) -> Cost:
+    (stable,) = judged.others
+    if stable.outcome == "FAIL":
+        label += " (unstable)"
+    margins = tuple(judged.bounds[requirement].margin for requirement in under_test.real_requirements)
+    return Cost(label, margins, judged.peaks_db[under_test.main.name])

@@ -1,0 +1,228 @@
+"""A circuit under test from the user's own netlist or schematic."""
+
+import math
+from dataclasses import replace
+
+from ..base.display import show
+from ..base.errors import InputError
+from ..base.text import listing, missing_file, one_line
+from ..base.zpk import Zpk
+from ..netlists.blocks import Block, Part
+from ..netlists.circuit import GROUND, Element
+from ..netlists.files import read_circuit
+from ..netlists.guesses import Labels, named_pair, pair_name
+from ..netlists.own_parts import own_parts, typical_frequency, wired_nodes, without_parasitics
+from ..netlists.passivity import has_amplifiers
+from ..netlists.ports import Driven, Ends, drive, is_lc_filter
+from ..netlists.spice.read import Netlist
+from ..netlists.terminations import load_end
+from ..netlists.unwiring import as_ladder
+from .design import Design
+from .output import GainSource, Output, bands_of
+from .parts.building import Builder
+from .parts.buying import Shop
+from .requirements.bands import IDEAL_REACH, Bands
+from .requirements.measures import MEASURES
+from .requirements.requirement import MAIN_OUTPUT
+from .tables.limit import Limit
+from .under_test import CircuitUnderTest
+
+_AROUND_TYPICAL = 10.0  # how far the band of interest reaches each way, where nothing else says
+
+
+def from_file(design: Design, asked: Zpk | None = None) -> CircuitUnderTest:
+    """The circuit that [circuit] file names. `asked` is the curve of its [response], peaking at 1, if it has one."""
+    netlist = _read(design)
+    table = design.circuit
+    load_ohms = math.inf if table.load == "open" else table.load
+    assert not isinstance(load_ohms, str)
+    labels = Labels(design.label, "[circuit] input", "[circuit] output")
+    driven = drive(netlist, table.input, table.output, Ends(table.source, load_ohms), labels)
+    _check_ends(design, driven)
+    return under_test(design, netlist, driven, asked)
+
+
+def under_test(design: Design, netlist: Netlist, driven: Driven, asked: Zpk | None = None) -> CircuitUnderTest:
+    """A circuit that is already read and driven, with what a design says of its parts and its limits."""
+    main = _main_output(design, netlist, driven, asked)
+    outputs = _outputs(design, netlist, driven, main)
+    ends = [driven.source_end, driven.load_end]
+    ends += [end for output in outputs[1:] if (end := load_end(driven.circuit, output.probe.output)).certain]
+    certain = [name for end in ends if end.certain for name in end.names]
+    named = {*design.values, *design.parts.tolerance}
+    parts = own_parts(driven.circuit, netlist.vendor_models, left_out=certain, named=named)
+    builder = Builder(
+        design=design,
+        ideal=driven.circuit,
+        parts=parts,
+        shop=Shop.of(design),
+        terminations=tuple(dict.fromkeys([*(name for end in ends for name in end.names), *_named_ends(driven)])),
+        wired_nodes=wired_nodes(driven.circuit, parts),
+        q_hz=_q_frequency(design, main),
+    )
+    found = CircuitUnderTest(
+        design=design,
+        summary=_summary(netlist, parts, main),
+        builder=builder,
+        built=None,
+        outputs=outputs,
+        blocks=_drawing(driven, parts),
+        vendor_models=_outermost(netlist.vendor_models),
+        end_names=_end_names(driven),
+        notes=(*driven.notes, *_notes(netlist, driven, builder)),
+    )
+    found.check_names()
+    return replace(found, built=builder.build(builder.chosen()))
+
+
+def _read(design: Design) -> Netlist:
+    table = design.circuit
+    assert table.file is not None
+    path = design.beside(table.file)
+    if mistake := missing_file(path):
+        raise InputError(f"{design.label}: [circuit] file: {mistake}")
+    return read_circuit(path, tuple(name for name in (table.input, table.output) if name))
+
+
+def _check_ends(design: Design, driven: Driven) -> None:
+    """An LC filter means nothing without its terminations, so those of a bare board are not left to a default."""
+    table = design.circuit
+    if driven.by_current and table.source is not None:
+        raise InputError(f"{design.label}: [circuit] source: the file drives it by a current; remove the key")
+    if not driven.is_bare or not is_lc_filter(driven.circuit):
+        return
+    if table.source is None:
+        raise InputError(
+            f'{design.label}: [circuit] source: is missing, and the file has no generator; give one, such as "50 ohm"'
+        )
+    if table.load is None and not driven.load_end.resistors:
+        raise InputError(
+            f'{design.label}: [circuit] load: is missing, and the file has none; give one, such as "50 ohm" or "open"'
+        )
+
+
+def _named_ends(driven: Driven) -> list[str]:
+    return [element.name for element in driven.circuit.elements if element.name in ("RS", "RL")]
+
+
+def _main_output(design: Design, netlist: Netlist, driven: Driven, asked: Zpk | None) -> Output:
+    is_passive = not has_amplifiers(driven.circuit)
+    response = design.response
+    output = Output(
+        MAIN_OUTPUT if driven.probe.output == (MAIN_OUTPUT, GROUND) else pair_name(driven.probe.output),
+        driven.probe,
+        bands_of(response) if response else _bands_of_limits(design, netlist),
+        response,
+        gain_from="losses" if is_passive and driven.probe.terminated else None,
+        is_active=not is_passive,
+    )
+    if asked is None:
+        return output
+    if design.circuit.gives("gain"):
+        source: GainSource = "feedback" if driven.circuit.is_linear and not is_passive else "devices"
+        return replace(output, curve=asked.scaled(design.circuit.gain), gain_from=source)
+    return replace(output, curve=asked.scaled(1 / driven.probe.transducer_scale))
+
+
+def _bands_of_limits(design: Design, netlist: Netlist) -> Bands:
+    """With no [response], all that the limits span; or else the file's own sweep."""
+    edges = [
+        edge for limit in design.limit if limit.high for edge in (limit.low or limit.high / IDEAL_REACH, limit.high)
+    ]
+    swept = netlist.span_hz or ()
+    if not edges:
+        typical = typical_frequency(netlist.circuit)
+        edges = list(swept) or [typical / _AROUND_TYPICAL, typical * _AROUND_TYPICAL]
+    return Bands(None, (min(edges), max(edges)), swept)
+
+
+def _outputs(design: Design, netlist: Netlist, driven: Driven, main: Output) -> tuple[Output, ...]:
+    """The main output, and one for each other place that a limit names as its port."""
+    found = {main.probe.output: main}
+    for number, limit in enumerate(design.limit, 1):
+        if limit.port is None:
+            continue
+        pair = named_pair(netlist, limit.port, f"{design.label}: [[limit]] {number}: port")
+        if pair not in found:
+            load = load_end(driven.circuit, pair)
+            probe = replace(main.probe, output=pair, load_ohms=load.ohms if load.certain else math.inf)
+            bands = replace(main.bands, shape=None)
+            gain_from: GainSource | None = "losses" if main.gain_from == "losses" and probe.terminated else None
+            found[pair] = Output(pair_name(pair), probe, bands, gain_from=gain_from, is_active=main.is_active)
+        found[pair] = replace(found[pair], aliases=(*found[pair].aliases, limit.port))
+    return tuple(found.values())
+
+
+def _asks_to_pass(limit: Limit) -> bool:
+    measure = MEASURES[limit.of]
+    floor = limit.min if measure.scale.rises else limit.max
+    return measure.is_level and floor is not None
+
+
+def _q_frequency(design: Design, main: Output) -> float:
+    """The passband's edge or middle; with no [response], as far as the limits show where those are."""
+    spanned = [limit for limit in design.limit if limit.high]
+    passing = next(filter(_asks_to_pass, spanned), None)
+    if main.response or passing is None or passing.high is None:
+        return main.bands.reference_hz
+    low = passing.low or passing.high / IDEAL_REACH
+    others = [limit.high or 0 for limit in spanned if MEASURES[limit.of].is_level and not _asks_to_pass(limit)]
+    stops_below = any(high <= low for high in others)
+    stops_above = any(high > passing.high for high in others)
+    if not stops_below:
+        return passing.high
+    return math.sqrt(low * passing.high) if stops_above else low
+
+
+def _summary(netlist: Netlist, parts: tuple[Part, ...], main: Output) -> str:
+    summary = f"{one_line(netlist.file.name)}, {len(parts)} part{'' if len(parts) == 1 else 's'}"
+    if main.response is None:
+        return summary
+    edges = " to ".join(show(edge, "Hz", 5) for edge in main.bands.edges)
+    return f"{summary}, as a {main.response.family} {main.response.band}, {edges}"
+
+
+def _drawing(driven: Driven, parts: tuple[Part, ...]) -> tuple[Block, ...] | None:
+    """The circuit as arms between a grounded source and a grounded load, if it is just that."""
+    ends = (driven.source_end, driven.load_end)
+    is_plain = driven.input[1] == driven.probe.output[1] == GROUND and all(len(end.resistors) <= 1 for end in ends)
+    if not is_plain or driven.by_current:
+        return None
+    drawn_apart = {driven.source, *driven.source_end.names, *driven.load_end.names}
+    inner = [element for element in driven.circuit.elements if element.name not in drawn_apart]
+    elements = [element for element in without_parasitics(inner) if not _is_port(element, driven)]
+    return as_ladder(elements, {part.name: part for part in parts}, driven.input[0], driven.probe.output[0])
+
+
+def _is_port(element: Element, driven: Driven) -> bool:
+    """Whether it is the silent source whose own resistance is the load."""
+    return element.kind == "V" and driven.load_end.names == [f"RSER_{element.name}"]
+
+
+def _end_names(driven: Driven) -> dict[str, str]:
+    ends = {"RS": driven.source_end, "RL": driven.load_end}
+    return {"VIN": driven.source} | {role: end.names[0] for role, end in ends.items() if end.resistors}
+
+
+def _outermost(calls: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(call for call in calls if not any(call.startswith(f"{other}.") for other in calls))
+
+
+def _notes(netlist: Netlist, driven: Driven, builder: Builder) -> list[str]:
+    notes = []
+    probe = driven.probe
+    if guessed := [name for end in (driven.source_end, driven.load_end) if not end.certain for name in end.names]:
+        notes.append(
+            f"Taken for terminations, by where they stand: {listing(guessed)}. They vary like any resistor unless they "
+            "are named RS and RL."
+        )
+    if not probe.terminated and any(limit.of == "loss" for limit in builder.design.limit):
+        lacking = "load" if probe.source_ohms else "source resistance"
+        notes.append(f"It has no {lacking}, so its loss is minus its gain; [circuit] source and load can add them.")
+    if netlist.vendor_models and builder.design.has_real_parts:
+        notes.append(
+            f"Taken for makers' models, whose insides do not vary: {listing(_outermost(netlist.vendor_models))}."
+        )
+    if builder.design.parts.q and not builder.design.parts.q_frequency:
+        notes.append(f"The Q is taken to hold at {show(builder.q_hz, 'Hz')}; [parts] q_frequency sets that.")
+    return notes

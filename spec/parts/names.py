@@ -1,0 +1,74 @@
+"""Whether [parts] and [values] speak only of what the circuit has."""
+
+from collections.abc import Iterator
+
+from ...base.text import quoted, suggestion
+from ...netlists.devices import OPAMP, TUBE
+from .building import INNER_FIGURES, Builder
+
+# The kinds of part that each table may name.
+_KINDS = {
+    "series": "RLC",
+    "parallel": "RLC",
+    "exact": "RLC",
+    "tolerance": "RLC",
+    "q": "LC",
+    "self_resonance": "L",
+    "esr": "C",
+    "lead_inductance": "C",
+}
+_DEVICE_KEYS = {"plate_resistance": TUBE, "grid_plate": TUBE, "opamp_gain": OPAMP, "gbw": OPAMP}
+_NOUNS = {TUBE: "tube", OPAMP: "op-amp"}
+_NOMINAL_KEYS = {"GBW": "gbw", "RP": "plate_resistance", "CGP": "grid_plate"}
+
+
+def name_mistakes(builder: Builder) -> Iterator[str]:
+    """Each name that the circuit lacks, with the nearest that it has."""
+    design = builder.design
+    for key, kinds in _KINDS.items():
+        known = [*kinds, *(part.name for part in builder.parts if part.kind in kinds)]
+        if key == "tolerance":
+            known += _other_variables(builder)
+        for name in getattr(design.parts, key):
+            if name not in known:
+                yield f"[parts] {key}: {quoted(name)} names nothing here that has one; {suggestion(name, known)}"
+    names = [part.name for part in builder.parts]
+    for name in design.values:
+        if name in builder.terminations and name not in names:
+            yield f"[values] {quoted(name)} is a termination; set it with [circuit] source or load"
+        elif name not in names:
+            yield f"[values] this circuit has no part {quoted(name)}; {suggestion(name, names)}"
+    yield from _device_mistakes(builder)
+    yield from _coupling_mistakes(builder)
+
+
+def _other_variables(builder: Builder) -> list[str]:
+    figures = [word for model in builder.ideal.subcircuits for word in INNER_FIGURES.get(model.name, ())]
+    factors = [e.name for e in builder.ideal.elements if e.kind in "KEFGH" and "." not in e.name]
+    return ["STRAY", *builder.terminations, *figures, *factors]
+
+
+def _device_mistakes(builder: Builder) -> Iterator[str]:
+    real = builder.design.parts
+    inside = {subcircuit.name for subcircuit in builder.ideal.subcircuits}
+    for key, model in _DEVICE_KEYS.items():
+        if not real.gives(key) or model in inside:
+            continue
+        if builder.design.circuit.file:
+            yield f"[parts] {key}: the circuit's file has its own models; set this there, and remove the key"
+        else:
+            yield f"[parts] {key}: this circuit has no {_NOUNS[model]}; remove the key"
+    for word, key in _NOMINAL_KEYS.items():
+        is_a_figure = any(word in INNER_FIGURES.get(model, ()) for model in inside)
+        if is_a_figure and word in real.tolerance and not real.gives(key):
+            yield f"[parts] tolerance: {word.lower()} has no value to vary about; give {key} too"
+
+
+def _coupling_mistakes(builder: Builder) -> Iterator[str]:
+    coupled = dict.fromkeys(name for e in builder.ideal.elements if e.kind == "K" for name in e.refs)
+    design = builder.design
+    for name in coupled:
+        if len(design.values.get(name, ())) > 1:
+            yield f"[values] {name}: a coupled coil cannot be two in parallel; give one value"
+        elif not {"L", name}.isdisjoint(design.parts.parallel):
+            yield f"[parts] parallel: the coupled coil {name} cannot be two in parallel; name the other parts"

@@ -1,0 +1,28 @@
+"""All that one output is judged by, as an ideal circuit and as a real one."""
+
+from collections.abc import Sequence
+
+from ..output import Output
+from ..tables.limit import Limit
+from .bands import IDEAL_REACH, REAL_REACH
+from .limits import from_limits
+from .mask import level, mask, ripple_inside
+from .requirement import Requirement
+from .shape import shape
+
+
+def of_ideal_parts(output: Output, limits: Sequence[Limit]) -> list[Requirement]:
+    """The mask and the limits."""
+    return _whole_mask(output, IDEAL_REACH) + from_limits(limits, output, IDEAL_REACH)
+
+
+def of_real_parts(output: Output, limits: Sequence[Limit], *, by_mask: bool) -> list[Requirement]:
+    """The limits, or else the mask at about the design's level; and the shape wherever those say nothing."""
+    said = _whole_mask(output, REAL_REACH) + level(output) if by_mask else from_limits(limits, output, REAL_REACH)
+    return said + shape(output, said)
+
+
+def _whole_mask(output: Output, reach: float) -> list[Requirement]:
+    if output.response is None or output.curve is None:
+        return []
+    return mask(output.response, reach) + ripple_inside(output.response, output.curve, reach)

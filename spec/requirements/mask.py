@@ -1,0 +1,70 @@
+"""What [response] itself demands."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.arrays import decibels
+from ...base.zpk import Zpk
+from ..output import Output, bands_of
+from ..tables.response import Response
+from .bands import REAL_REACH, Span
+from .measures import ATTENUATION, MEASURES
+from .requirement import Requirement, between
+
+_SET_GAIN_DB = 1.0  # how far a real gain may stray where feedback sets it
+_FREE_GAIN_DB = 10.0  # and elsewhere
+
+
+def mask(response: Response, reach: float) -> list[Requirement]:
+    """The passband's loss and delay, and the stopband's loss."""
+    bands = bands_of(response)
+    found = []
+    for span in bands.passbands(reach):
+        found.append(Requirement(f"passband loss, {span}", ATTENUATION, span, response.edge_db, at_most=True))
+        if response.delay and response.delay_error:
+            shortest = response.delay - response.delay_error
+            longest = response.delay + response.delay_error
+            found += between(MEASURES["delay"], span, shortest, longest)
+    if response.stop_mask:
+        for span, (_, loss) in zip(bands.stopbands(response.stopband, reach), response.stop_mask, strict=False):
+            found.append(Requirement(f"stopband loss, {span}", ATTENUATION, span, loss, at_most=False))
+    return found
+
+
+def ripple_inside(response: Response, curve: Zpk, reach: float) -> list[Requirement]:
+    """With a 3 dB edge the mask allows 3 dB; the ripple is held apart, out to where the ideal curve leaves it."""
+    if response.edge != "3dB" or response.family not in ("chebyshev", "elliptic"):
+        return []
+    lowest_db = float(decibels(curve.peak())) - response.ripple_db
+    spans = [_above(curve, lowest_db, span) for span in bands_of(response).passbands(reach)]
+    return [Requirement(f"ripple, {span}", ATTENUATION, span, response.ripple_db, at_most=True) for span in spans]
+
+
+def _above(curve: Zpk, level_db: float, span: Span) -> Span:
+    """The span, with each closed end moved in to where the curve reaches a level."""
+    steps = np.exp(np.geomspace(1e-7, 1, 4000) * np.log(span.high / span.low))
+    if not span.open_low:
+        rising = span.low * steps
+        low = float(rising[(decibels(curve.at(rising)) >= level_db).argmax()])
+    else:
+        low = span.low
+    if not span.open_high:
+        falling = span.high / steps
+        high = float(falling[(decibels(curve.at(falling)) >= level_db).argmax()])
+    else:
+        high = span.high
+    return replace(span, low=low, high=high)
+
+
+def level(output: Output) -> list[Requirement]:
+    """The mask is relative to a response's own peak, so without these a dead board could meet it."""
+    if output.response is None or output.peak_db is None:
+        return []
+    within_db = _SET_GAIN_DB if output.gain_from == "feedback" else _FREE_GAIN_DB
+    least = round(output.peak_db - output.response.edge_db - within_db, 2)
+    most = round(output.peak_db + within_db, 2)
+    found = []
+    for span in output.bands.passbands(REAL_REACH):
+        found += between(MEASURES["gain"], span, least, most)
+    return [replace(requirement, implied=True) for requirement in found]

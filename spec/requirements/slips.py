@@ -1,0 +1,117 @@
+"""Limits that are plainly not what was meant. They would pass any circuit, so they are not judged."""
+
+import math
+
+import numpy as np
+
+from ...base.display import show
+from ..output import Output
+from ..tables.limit import Limit
+from .bands import REAL_REACH
+from .requirement import Requirement
+
+_ABOVE_LOSSLESS_DB = 0.01  # a gain this far above a perfect match is no rounded −6.02 dB
+_DEEP_DB = 10.0  # nobody asks a stopband to let this little through
+_MOST_DELAYS = 300.0  # times the asked curve's longest delay
+_MOST_PERIODS = 1e6  # of delay, where no curve was asked for: a crystal filter has a tenth of this
+_LARGEST_BARE_HZ = 1000.0
+_FAR_BELOW = 1e4  # times below the lowest edge
+
+
+def slip(limit: Limit, requirement: Requirement, output: Output) -> str:
+    """Why the requirement is a slip, and what was probably meant; empty if it is none."""
+    if lost_unit := _frequency_without_unit(limit, output):
+        return lost_unit
+    if requirement.measure.signal == "delay":
+        return _endless_delay(requirement, output)
+    if limit.min is not None and limit.max is not None:
+        return ""  # the idle side of a window does no harm
+    if requirement.measure.signal == "s11":
+        return _any_match(requirement)
+    if not requirement.measure.is_level:
+        return ""
+    return _high_ceiling(requirement, output) if requirement.is_ceiling else _low_floor(requirement, output)
+
+
+def _frequency_without_unit(limit: Limit, output: Output) -> str:
+    if limit.high is None or not limit.has_bare_span or output.bands.shape is None:
+        return ""
+    edge = output.bands.edges[0]
+    if limit.high >= _LARGEST_BARE_HZ or limit.high * _FAR_BELOW > edge:
+        return ""
+    meant = show(_nearest_prefix(limit.high, edge), "Hz")
+    return f'a bare number is in hertz, far below this circuit\'s band; was to = "{meant}" meant? If not, add "Hz"'
+
+
+def _nearest_prefix(number: float, typical: float) -> float:
+    """The number times that power of 1000 which brings it nearest to a typical value."""
+    return float(number * 1000.0 ** round(math.log(typical / number, 1000)))
+
+
+def _endless_delay(requirement: Requirement, output: Output) -> str:
+    if not requirement.at_most:
+        return ""
+    span = requirement.span
+    if output.curve is None:
+        typical = 1 / span.high
+        longest = _MOST_PERIODS * typical
+    else:
+        grid = np.r_[np.geomspace(span.low, span.high, 200), output.bands.edges]
+        typical = float(abs(output.curve.delay(grid)).max())
+        longest = _MOST_DELAYS * typical
+    if requirement.bound <= longest:
+        return ""
+    digits = requirement.bound / 1000.0 ** math.floor(math.log(requirement.bound, 1000) + 1e-9)
+    meant = show(_nearest_prefix(digits, typical), "s")
+    return f'no such circuit has a delay near {show(requirement.bound, "s")}; was max = "{meant}" meant?'
+
+
+def _any_match(requirement: Requirement) -> str:
+    reflection = float(requirement.measure.scale.size(requirement.bound))
+    if requirement.is_ceiling and reflection >= 1:
+        return 'even a short circuit has a return loss of 0 dB; give the match that is needed, such as min = "15 dB"'
+    if not requirement.is_ceiling and reflection <= 0:
+        return "every VSWR is at least 1; give the worst that is allowed, such as max = 1.5"
+    return ""
+
+
+def _in_passband(requirement: Requirement, output: Output) -> bool:
+    return any(requirement.span.touches(span) for span in output.bands.passbands(REAL_REACH))
+
+
+def _high_ceiling(requirement: Requirement, output: Output) -> str:
+    """A least loss or a most gain that lies above all that the circuit could give."""
+    bound = requirement.bound
+    is_loss = requirement.measure.signal == "s21"
+    ceiling_db = output.as_gain_db(requirement)
+    if output.is_passive_two_port:
+        idle = bound <= 0 if is_loss else ceiling_db > output.lossless_db + _ABOVE_LOSSLESS_DB
+    elif output.peak_db is not None:
+        wrong_sign = bound < 0 if is_loss else bound > 0
+        idle = wrong_sign and ceiling_db > output.peak_db + _DEEP_DB and not _in_passband(requirement, output)
+    else:
+        idle = is_loss and bound < -_DEEP_DB
+    if not idle:
+        return ""
+    if is_loss:
+        meant = f'was min = "{-bound:g} dB" meant?' if bound else "give the loss that is needed"
+        return f"a loss is positive, so this could not fail; {meant}"
+    if bound > 0:
+        return f'the gain could not reach {bound:g} dB there; was max = "{-bound:g} dB" meant?'
+    return (
+        f"between these ends a lossless circuit has a gain of {output.lossless_db:.2f} dB, so this could not fail; "
+        f'for S21, write of = "loss" with min = "{abs(bound):g} dB"'
+    )
+
+
+def _low_floor(requirement: Requirement, output: Output) -> str:
+    """A most loss or a least gain deep in the stopband, where the other side was surely meant."""
+    if output.peak_db is None or _in_passband(requirement, output):
+        return ""
+    if output.as_gain_db(requirement) > output.peak_db - _DEEP_DB:
+        return ""
+    other = "min" if requirement.at_most else "max"
+    return (
+        f'it lies in the stopband, yet asks for no rejection; was {other} = "{requirement.bound:g} dB" meant? '
+        "If not, give both min and max"
+    )

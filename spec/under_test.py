@@ -1,0 +1,188 @@
+"""The circuit under test: all that simulation and the reports work on."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from ..base.display import Displayed, Table
+from ..base.errors import InputError
+from ..base.text import quoted, suggestion
+from ..base.zpk import Zpk
+from ..netlists.blocks import Block, Part, spread
+from ..netlists.circuit import Circuit
+from ..netlists.devices import Device
+from ..netlists.probe import Probe
+from ..netlists.spice.write import anonymous, readable, to_spice
+from .design import Design
+from .output import Output
+from .parts.building import Builder, Built
+from .parts.names import name_mistakes
+from .requirements.demands import of_ideal_parts, of_real_parts
+from .requirements.measures import MEASURES
+from .requirements.requirement import Requirement
+from .tables.limit import Limit
+
+_PRINTED_REACH = 10.0  # how far past the edges a netlist's own .ac line goes
+
+
+@dataclass(frozen=True)
+class Runnable:
+    """The text that a simulator is given, and the name that it has there for each node that was renamed."""
+
+    netlist: str
+    nodes: Mapping[str, str]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class CircuitUnderTest(Displayed):
+    """A circuit, its outputs, the parts that can vary, and what it must do; synthesised, or read from a file.
+
+    `builder.ideal` is the circuit as designed or as drawn, and `built` the one with real parts, if there is one to
+    judge. The first output is the main one. `blocks` draw the circuit, and are None if it cannot be drawn.
+    `end_names` has the user's own names for VIN, RS and RL, and `vendor_models` the calls of makers' subcircuits.
+    """
+
+    design: Design
+    summary: str
+    builder: Builder
+    built: Built | None
+    outputs: tuple[Output, ...]
+    blocks: tuple[Block, ...] | None = None
+    end_names: Mapping[str, str] = field(default_factory=dict)
+    vendor_models: tuple[str, ...] = ()
+    tables: tuple[Table, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.design.name}: {self.summary}>"
+
+    @property
+    def prediction(self) -> Zpk | None:
+        """The response that the ideal circuit must equal. Only a synthesised circuit has one."""
+        return None
+
+    @property
+    def order(self) -> int | None:
+        """The prototype's order. Only a synthesised circuit has one."""
+        return None
+
+    @property
+    def main(self) -> Output:
+        """The main output."""
+        return self.outputs[0]
+
+    @property
+    def probe(self) -> Probe:
+        """Where the main output is read."""
+        return self.main.probe
+
+    @property
+    def reference_hz(self) -> float:
+        """A frequency that is typical of the circuit."""
+        return self.main.bands.reference_hz
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """The resistors, coils and capacitors, without the terminations."""
+        return self.builder.parts
+
+    @property
+    def device(self) -> Device | None:
+        """The tube or transistor of a tuned cascade."""
+        return self.builder.device
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Each part's exact value, in ohms, henries or farads."""
+        return {part.name: float(part.value) for part in self.parts}
+
+    @property
+    def spread(self) -> float:
+        """The largest coil or capacitor over the smallest of its kind."""
+        return spread(part for part in self.parts if not part.stray)
+
+    @cached_property
+    def ideal_requirements(self) -> tuple[Requirement, ...]:
+        """What the ideal circuit must meet: the mask and the limits."""
+        found = []
+        for output in self.outputs:
+            found += self._placed(of_ideal_parts(output, self._limits_at(output)), output)
+        return tuple(found)
+
+    @cached_property
+    def real_requirements(self) -> tuple[Requirement, ...]:
+        """What a built or measured circuit must meet: the limits, or else the mask; and the shape elsewhere."""
+        found = []
+        for output in self.outputs:
+            demands = of_real_parts(output, self._limits_at(output), by_mask=not self.design.limit)
+            found += self._placed(demands, output)
+        return tuple(found)
+
+    def check_names(self) -> None:
+        """Raise InputError if the design speaks of anything that this circuit lacks."""
+        if mistakes := [*name_mistakes(self.builder), *self._limit_mistakes()]:
+            raise InputError("\n".join(f"{self.design.label}: {mistake}" for mistake in mistakes))
+
+    def require_demands(self) -> None:
+        """Raise InputError if nothing says what the circuit must do, since any circuit would then pass."""
+        if not self.real_requirements:
+            raise InputError(
+                f"{self.design.label}: nothing says what this circuit must do; add a [[limit]] or a [response], "
+                "or let `polebench new --from FILE` write some limits"
+            )
+
+    def _limit_mistakes(self) -> Iterator[str]:
+        for number, limit in enumerate(self.design.limit, 1):
+            where = f"[[limit]] {number}:"
+            measure = MEASURES[limit.of]
+            output = self.output_named(limit.port)
+            if output is None:
+                cure = suggestion(limit.port or "", (known.name for known in self.outputs))
+                yield f"{where} port: this circuit has no output {quoted(limit.port)}; {cure}"
+            elif measure.signal == "s11" and output.probe.port is None:
+                yield f"{where} of: {measure.word} needs a source resistance; give one, or remove the limit"
+            elif limit.high is None and output.response is None:
+                yield f"{where} to: with no [response] there is no passband for it to hold over; give from and to"
+
+    def _limits_at(self, output: Output) -> list[Limit]:
+        return [limit for limit in self.design.limit if self.output_named(limit.port) is output]
+
+    def _placed(self, requirements: Iterable[Requirement], output: Output) -> list[Requirement]:
+        return [replace(r, name=self.named_at(r.name, output), port=output.name) for r in requirements]
+
+    def named_at(self, name: str, output: Output) -> str:
+        """A check's name, with its output if there are several."""
+        return f"{name}, at {output.name}" if len(self.outputs) > 1 else name
+
+    def output_named(self, name: str | None) -> Output | None:
+        """The output that a limit's `port` names; with no name, the main one."""
+        if name is None:
+            return self.main
+        return next((output for output in self.outputs if name in (output.name, *output.aliases)), None)
+
+    @property
+    def netlist(self) -> str:
+        """The ideal circuit as ngspice text."""
+        return self.spice(self.builder.ideal, "ideal parts")
+
+    @property
+    def built_netlist(self) -> str | None:
+        """The as-built circuit as ngspice text."""
+        return self.spice(self.built.circuit, "as built") if self.built else None
+
+    def spice(self, circuit: Circuit, remark: str) -> str:
+        """A variant of the circuit as ngspice text for the user to read and run."""
+        plain, nodes = self._writable(circuit)
+        edges = self.main.bands.edges
+        span_hz = (edges[0] / _PRINTED_REACH, edges[-1] * _PRINTED_REACH)
+        printed = [output.probe.renamed(nodes).output for output in self.outputs]
+        return to_spice(plain, f"{self.design.name} ({remark})", span_hz, outputs=printed)
+
+    def _writable(self, circuit: Circuit) -> tuple[Circuit, Mapping[str, str]]:
+        return readable(circuit)
+
+    def runnable(self, circuit: Circuit) -> Runnable:
+        """A variant of the circuit for a simulator, with none of the user's text in it."""
+        plain, nodes = anonymous(circuit)
+        return Runnable(to_spice(plain), nodes)
