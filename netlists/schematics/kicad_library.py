@@ -20,19 +20,10 @@ _OWN_LIBRARY = "simulation_spice.sp"
 
 _OPAMP_PARAMETERS = "POLE=20 GAIN=20k VOFF=10m ROUT=10"
 _PASSED_ON = "kicad_builtin_opamp POLE={POLE} GAIN={GAIN} VOFF={VOFF} ROUT={ROUT}"
-# What KiCad's Simulation_SPICE library does. Its op-amp has one pole, with 6.28 for 2π.
-# The supplies are ignored, which keeps the circuit linear and so its poles exact.
+# The models of KiCad's Simulation_SPICE library: their pins, then their lines. The SPICE reader has the op-amp's.
 _OWN_MODELS = {
     "kicad_builtin_vdiff": ("in+ in- out", "E1 out 0 in+ in- 1"),
-    "kicad_builtin_opamp": (
-        f"in+ in- vcc vee out {_OPAMP_PARAMETERS}",
-        "V1 in+ shifted {VOFF}",
-        "G1 0 stage shifted in- 1e-4",
-        "R1 stage 0 {GAIN*1e4}",
-        "C1 stage 0 {1e-4/(6.28*GAIN*POLE)}",
-        "E1 buffered 0 stage 0 1",
-        "R2 buffered out {ROUT}",
-    ),
+    "kicad_builtin_opamp": ("in+ in- vcc vee out",),
     "kicad_builtin_opamp_dual": (
         f"out1 in1- in1+ vee in2+ in2- out2 vcc {_OPAMP_PARAMETERS}",
         *(f"X{unit} in{unit}+ in{unit}- vcc vee out{unit} {_PASSED_ON}" for unit in (1, 2)),
@@ -102,8 +93,10 @@ class Library:
 
     def _add_own_models(self, part: Part) -> None:
         for name, (pins, *body) in _OWN_MODELS.items():
-            if name not in self.files:
-                lines = [f".subckt {name} {pins}", *body, ".ends"]
-                self.files.scan(lines[:1], part.file.parent)
-                for line in lines:
+            if name in self.files:
+                continue
+            head = f".subckt {name} {pins}"
+            self.files.scan([head], part.file.parent)
+            if body:
+                for line in (head, *body, ".ends"):
                     self.lines.add(line, part.origin)

@@ -2,6 +2,7 @@
 
 import math
 
+import polebench
 import pytest
 from polebench.base.errors import InputError
 from polebench.netlists.files import read_circuit
@@ -52,6 +53,12 @@ def test_the_filter_between_a_module_and_a_socket():
 def test_other_names_for_the_ends(first, second):
     found = {e.name: e.nodes for e in read(radio(), first, second).circuit.elements}
     assert (found["C1"][0], found["C3"][0]) == (first.lower(), second.lower())
+
+
+def test_a_board_is_checked_between_a_connector_and_a_label():
+    sheet = KiCad().parts("R1 RF ANT 1k; C1 ANT GND 1n").part("J1", "Radio", "RF GND", "Connector:Conn_Coaxial")
+    result = polebench.check(sheet.save(), source="Radio", output="ANT")
+    assert list(result.poles) == pytest.approx([-1e6 / (2 * math.pi)])
 
 
 def test_a_label_with_a_space():

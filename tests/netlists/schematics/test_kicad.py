@@ -164,6 +164,13 @@ def test_a_transistors_pins_and_changes_to_its_model():
     assert dict(netlist.circuit.models[0].parameters) == {"bf": 250, "vaf": 50}
 
 
+def test_kicads_own_dual_opamp():
+    pins = "1=out1 2=in1- 3=in1+ 4=vee 5=in2+ 6=in2- 7=out2 8=vcc"
+    fields = {"Sim_Name": "kicad_builtin_opamp_dual", "Sim_Pins": pins, "Sim_Params": "POLE=50 ROUT=1"}
+    sheet = KiCad().source().part("U1", "", "a a in GND a out out GND", "Amplifier_Operational:TL072", **fields)
+    assert response(read(sheet, "out"), 50 * 20e3) == pytest.approx(1 / (1 + 1j) ** 2, abs=1e-3)
+
+
 def test_kicads_own_opamp_needs_no_file():
     sheet = KiCad().source().source("V2", "+5V GND", "DC", "dc=5").source("V3", "-5V GND", "DC", "dc=-5")
     fields = {
