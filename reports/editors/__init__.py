@@ -1,0 +1,1 @@
+"""Schematics that LTspice and KiCad open."""
