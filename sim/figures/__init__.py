@@ -1,0 +1,1 @@
+"""What a sweep does not answer: time, noise and power."""
