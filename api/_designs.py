@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .base.errors import InputError
+from .sim.makers.loading import with_models
 from .spec.design import Design
 from .spec.design_file import design_from_keywords, read_design
 from .spec.own_circuit import from_file
@@ -32,8 +33,11 @@ def design(name: str = "design", **keys: Any) -> Design:
 def under_test(given: Given) -> CircuitUnderTest:
     """A design's circuit: synthesised, or read from the file that it names."""
     design = given if isinstance(given, Design) else load_design(given)
-    if design.circuit.file is None:
-        return synthesise(design)
+    found = synthesise(design) if design.circuit.file is None else _own_circuit(design)
+    return with_models(found) if design.parts.model else found
+
+
+def _own_circuit(design: Design) -> CircuitUnderTest:
     try:
         asked = asked_curve(design) if design.response else None
     except InputError as error:

@@ -42,7 +42,8 @@ class Design(Section):
     @property
     def files(self) -> list[Path]:
         """Its own file, and those that it names."""
-        named = [self.beside(name) for name in (self.circuit.file, self.parts.stock) if name]
+        names = (self.circuit.file, self.parts.stock, *(model.file for model in self.parts.model.values()))
+        named = [self.beside(name) for name in names if name]
         return [self.path, *named] if self.path else named
 
     @property

@@ -26,12 +26,10 @@ def design_toml(tuned: CircuitUnderTest, folder: Path) -> str:
     values = _table(document, "values")
     present = {str(key).strip().upper() for key in by_path(values)}
     for part in tuned.parts:
-        if part.name in design.values and part.name not in present:
+        if part.name in design.values and part.name not in {*present, *design.parts.model}:
             written = [typed(piece, UNITS[part.kind], 12) for piece in design.values[part.name]]
             values[part.name] = written if len(written) > 1 else written[0]
-    for table, key, name in _named_files(design):
-        section = _table(document, table)
-        section[_key(section, key) or key] = seen_from(design.beside(name), folder)
+    _repoint_files(document, design, folder)
     return tomlkit.dumps(document).replace(_MARK_LINE, "").rstrip("\n") + "\n" + _MARK_LINE
 
 
@@ -48,10 +46,20 @@ def seen_from(file: Path, folder: Path) -> str:
         return file.resolve().as_posix()
 
 
-def _named_files(design: Design) -> list[tuple[str, str, str]]:
-    """The table, the key and the value of each relative path in the design."""
-    named = [("parts", "stock", design.parts.stock), ("circuit", "file", design.circuit.file)]
-    return [(table, key, name) for table, key, name in named if name and not Path(name).is_absolute()]
+def _repoint_files(document: MutableMapping[str, Any], design: Design, folder: Path) -> None:
+    """Rewrite each relative path in the design, so that it leads from `folder` to the same file."""
+
+    def repoint(table: MutableMapping[str, Any], key: str) -> None:
+        if isinstance(table[key], MutableMapping):
+            for inner in [inner for inner in table[key] if inner != "subcircuit"]:
+                repoint(table[key], inner)
+        elif not Path(table[key]).is_absolute():
+            table[key] = seen_from(design.beside(table[key]), folder)
+
+    for name, wanted in (("circuit", "file"), ("parts", "stock"), ("parts", "model")):
+        table = _table(document, name) if _key(document, name) else {}
+        if key := _key(table, wanted):
+            repoint(table, key)
 
 
 def _key(table: MutableMapping[str, Any], wanted: str) -> str | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...netlists.blocks import Part
 from ...netlists.circuit import GROUND, Circuit, Element, Subcircuit
@@ -12,6 +12,7 @@ from ..design import Design
 from ..tables.parts import Parts
 from .buying import Pieces, Shop, combined, setting
 from .layout import stray_couplings, with_ports
+from .models import PartModel
 
 # Each [parts] key that changes the nominal circuit, as the report names it.
 EFFECTS = {
@@ -23,6 +24,7 @@ EFFECTS = {
     "port_capacitance": "capacitance at the ports",
     "port_inductance": "inductance at the ports",
     "coil_coupling": "coupling between coils",
+    "model": "the makers' models",
     "plate_resistance": "plate resistance",
     "grid_plate": "grid-plate capacitance",
     "opamp_gain": "op-amp gain",
@@ -60,7 +62,7 @@ class Builder:
     """Makes as-built circuits from one ideal one.
 
     `terminations` name the resistors at its ends. `wired_nodes` are the nodes that have wiring, and so strays.
-    `q_hz` is where a Q holds unless [parts] says otherwise.
+    `q_hz` is where a Q holds unless [parts] says otherwise. `models` are the makers' models, by part.
     """
 
     design: Design
@@ -71,6 +73,7 @@ class Builder:
     wired_nodes: tuple[str, ...]
     q_hz: float
     device: Device | None = None
+    models: Mapping[str, PartModel] = field(default_factory=dict)
 
     def chosen(self) -> dict[str, Pieces]:
         """Each part as [values] fixes it, or else the nearest that can be had. A termination is never rounded."""
@@ -89,7 +92,7 @@ class Builder:
         left_out = {key: getattr(Parts(), key) for key in EFFECTS if key not in effects}
         real = self.design.parts.model_copy(update=left_out)
         parts = {part.name: part for part in self.parts}
-        models = self._models(real)
+        devices = self._devices(real)
         taken = {element.name for element in self.ideal.elements}
         elements: list[Element] = []
         variables: list[Variable] = []
@@ -97,7 +100,12 @@ class Builder:
             part = parts.get(element.name)
             if part is None:
                 elements.append(element)
-                variables += _figures(element, real, models)
+                variables += _figures(element, real, devices)
+                continue
+            if part.name in self.models and "model" in effects:
+                network, followers = self.models[part.name].placed(element)
+                elements += network
+                variables.append(Variable(part.name, part.name, setting(real.tolerance, part) or 0, followers))
                 continue
             for index, value in enumerate(pieces.get(part.name, (part.value,))):
                 name = _unused(f"{part.name}_2", taken) if index else part.name
@@ -110,10 +118,10 @@ class Builder:
             variables.append(Variable(name, name, real.tolerance.get("STRAY", 0), ((name, 1),)))
         elements = with_ports(elements, self.terminations, self.wired_nodes, real)
         elements += stray_couplings(elements, self.parts, real.coil_coupling)
-        circuit = replace(self.ideal, elements=tuple(elements), subcircuits=tuple(models.values()))
+        circuit = replace(self.ideal, elements=tuple(elements), subcircuits=tuple(devices.values()))
         return Built(circuit, dict(pieces), tuple(variables))
 
-    def _models(self, real: Parts) -> dict[str, Subcircuit]:
+    def _devices(self, real: Parts) -> dict[str, Subcircuit]:
         models = {subcircuit.name: subcircuit for subcircuit in self.ideal.subcircuits}
         if self.device:
             models[TUBE] = tube_model(self.device, real.plate_resistance, real.grid_plate)

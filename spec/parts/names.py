@@ -38,6 +38,9 @@ def name_mistakes(builder: Builder) -> Iterator[str]:
             yield f"[values] {quoted(name)} is a termination; set it with [circuit] source or load"
         elif name not in names:
             yield f"[values] this circuit has no part {quoted(name)}; {suggestion(name, names)}"
+    for name in design.parts.model:
+        if name not in names:
+            yield f"[parts] model: {quoted(name)} is no resistor, coil or capacitor here; {suggestion(name, names)}"
     yield from _device_mistakes(builder)
     yield from _coupling_mistakes(builder)
 
@@ -70,5 +73,7 @@ def _coupling_mistakes(builder: Builder) -> Iterator[str]:
     for name in coupled:
         if len(design.values.get(name, ())) > 1:
             yield f"[values] {name}: a coupled coil cannot be two in parallel; give one value"
+        elif name in design.parts.model:
+            yield f"[parts] model: the coupled coil {name} cannot have a model of its own; remove it"
         elif not {"L", name}.isdisjoint(design.parts.parallel):
             yield f"[parts] parallel: the coupled coil {name} cannot be two in parallel; name the other parts"

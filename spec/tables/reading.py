@@ -1,10 +1,10 @@
 """A table of a design file as its model, with every mistake noted and none that only follows from another."""
 
 import difflib
-import typing
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from types import UnionType
+from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
@@ -96,7 +96,8 @@ def _inner_tables(model: type[Section]) -> dict[str, type[Section]]:
     return {
         name: option
         for name, info in model.model_fields.items()
-        for option in typing.get_args(info.annotation)
+        if isinstance(info.annotation, UnionType)
+        for option in get_args(info.annotation)
         if isinstance(option, type) and issubclass(option, Section)
     }
 

@@ -1,0 +1,1 @@
+"""Makers' models of parts, as networks that every engine can run."""

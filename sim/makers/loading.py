@@ -1,0 +1,105 @@
+"""Putting the models that [parts] names into a circuit under test."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...base.arrays import Complexes, Floats
+from ...base.display import UNITS, show
+from ...base.errors import InputError
+from ...base.text import missing_file, one_line
+from ...netlists.blocks import Part
+from ...netlists.circuit import Circuit, Element
+from ...netlists.spice.write import anonymous
+from ...spec.parts.models import PINS, PartModel
+from ...spec.requirements.bands import Span
+from ...spec.under_test import CircuitUnderTest
+from ..engines.simulators import Builtin, choose_engine
+from .foster import fitted_network
+from .impedance import measured_impedance, read_subcircuit, simulated_impedance
+
+_TOUCHSTONE = re.compile(r"(?i)\.(s\d+p|ts)")
+_NOUNS = {"R": "resistor", "L": "coil", "C": "capacitor"}
+_WORST_FIT = 0.05  # rms
+_SAME_VALUE = 0.15  # between a [values] entry and its model: makers give a value at a frequency of their own
+_BELOW = 1000.0  # how far past the design's frequencies a subcircuit is swept
+_ABOVE = 20.0
+_LOW_QUANTILE = 0.1  # not the very least, which noise would set
+_PURE = 0.5  # the share of an impedance that must be of the part's own kind, where its value is read
+
+
+def with_models(under_test: CircuitUnderTest) -> CircuitUnderTest:
+    """The same circuit, built with its makers' models. Those parts are then fixed, as if by [values]."""
+    design = under_test.design
+    models = {}
+    notes = []
+    for part in (part for part in under_test.parts if part.name in design.parts.model):
+        try:
+            models[part.name], remark = _model(part, under_test)
+        except InputError as error:
+            raise InputError(f"{design.label}: [parts] model: {part.name}: {error}") from None
+        notes.append(remark)
+    values = {name: (model.value,) for name, model in models.items()} | design.values
+    design = design.model_copy(update={"values": values})
+    builder = replace(under_test.builder, design=design, models=models)
+    built = builder.build(builder.chosen())
+    return replace(under_test, design=design, builder=builder, built=built, notes=(*under_test.notes, *notes))
+
+
+def _model(part: Part, under_test: CircuitUnderTest) -> tuple[PartModel, str]:
+    """The part's model, and a note on it."""
+    design = under_test.design
+    table = design.parts.model[part.name]
+    file = design.beside(table.file)
+    if mistake := missing_file(file):
+        raise InputError(mistake)
+    circuit = None if _TOUCHSTONE.fullmatch(file.suffix) else read_subcircuit(file, table.subcircuit)
+    if circuit is None:
+        frequency_hz, impedance = measured_impedance(file)
+    else:
+        spans = [requirement.span for requirement in under_test.real_requirements]
+        highest = max([*under_test.main.bands.extent, *(span.high / _ABOVE for span in spans)])
+        swept = Span(under_test.main.bands.extent[0] / _BELOW, highest * _ABOVE)
+        engine = Builtin() if circuit.is_linear else choose_engine("auto")
+        frequency_hz, impedance = simulated_impedance(circuit, swept, engine)
+    value = _value(part, frequency_hz, impedance, file)
+    fixed = design.values.get(part.name)
+    shown = show(value, UNITS[part.kind], 3)
+    if fixed and abs(under_test.builder.value_of(part, {part.name: fixed}) / value - 1) > _SAME_VALUE:
+        raise InputError(f"{file}: it is a model of {shown}, and [values] says otherwise; remove one of them")
+    remark = f"{part.name} is the maker's model {one_line(file.name)}, of about {shown}"
+    if circuit and all(element.kind in "RLCK" for element in circuit.elements):
+        return PartModel(_under_our_names(circuit), value), f"{remark}."
+    elements, error = fitted_network(frequency_hz, impedance, under_test.reference_hz, blocks_dc=part.kind == "C")
+    if not error < _WORST_FIT:
+        raise InputError(f"{file}: no passive part follows this data (the nearest is {error:.0%} off); check the file")
+    remark += f", followed within {error:.1%} rms"
+    if circuit:
+        return PartModel(tuple(elements), value), f"{remark}."
+    span = Span(float(frequency_hz[0]), float(frequency_hz[-1]))
+    return PartModel(tuple(elements), value, span), f"{remark}. Its data runs from {span}, and ends there."
+
+
+def _value(part: Part, frequency_hz: Floats, impedance: Complexes, file: Path) -> float:
+    """What the part is sold as: about its least value, since skin effect and resonance both add to that."""
+    radians = 2 * np.pi * frequency_hz
+    own = {"R": impedance.real, "L": impedance.imag, "C": -impedance.imag}[part.kind]
+    is_pure = own > _PURE * abs(impedance)
+    is_the_opposite = own < -_PURE * abs(impedance)
+    is_pure &= np.cumsum(is_the_opposite) == 0  # past its resonance a capacitor is a coil, but was not sold as one
+    if not is_pure.any():
+        raise InputError(f"{file}: this is no model of a {_NOUNS[part.kind]}; check the file and the part's name")
+    if part.kind == "R":
+        value = own[is_pure][0]
+    else:
+        apparent = own / radians if part.kind == "L" else 1 / (own * radians)
+        value = np.quantile(apparent[is_pure], _LOW_QUANTILE)
+    return float(f"{value:.3g}")
+
+
+def _under_our_names(circuit: Circuit) -> tuple[Element, ...]:
+    plain, nodes = anonymous(circuit)
+    pins = {nodes[pin]: pin for pin in PINS}
+    return tuple(replace(e, nodes=tuple(pins.get(node, node) for node in e.nodes)) for e in plain.elements)
