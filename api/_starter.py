@@ -4,14 +4,12 @@ from pathlib import Path
 
 from .base.errors import InputError, SimulatorError
 from .netlists.files import read_circuit
-from .netlists.ports import Ends, drive, is_lc_filter
+from .netlists.ports import Ends, drive, is_lc_filter, usual_ends
 from .reports.files.starter_design import starter_toml
 from .reports.files.tuned_design import seen_from
 from .reports.files.writing import write_new
 from .sim.engines.simulators import choose_engine
 from .sim.inspection.present_limits import present_limits
-
-_USUAL_OHMS = 50.0
 
 
 def new_from(
@@ -26,7 +24,7 @@ def new_from(
     added = Ends()
     driven = drive(netlist, source, output, added)
     if driven.is_bare and is_lc_filter(driven.circuit):
-        added = Ends(_USUAL_OHMS, None if driven.load_end.resistors else _USUAL_OHMS)
+        added = usual_ends(driven.load_end)
         driven = drive(netlist, source, output, added)
     try:
         limits = present_limits(netlist, driven, choose_engine("auto"))

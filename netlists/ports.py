@@ -13,6 +13,9 @@ from .probe import Pair, Probe
 from .spice.read import Netlist
 from .terminations import End, load_end, source_end, unused_name, with_load_ohms, with_source_ohms
 
+_USUAL_OHMS = 50.0
+_UNLIKE = 10.0  # the ratio past which two resistors are no pair of terminations
+
 
 @dataclass(frozen=True)
 class Ends:
@@ -74,6 +77,8 @@ def drive(
 
     before, port = source_end(circuit, driver, guess=not is_bare)
     after = load_end(circuit, pair)
+    if ends is None and is_bare and is_lc_filter(circuit):
+        ends = usual_ends(after)
     if ends is not None:
         keeps_source, keeps_load = _believed(circuit, before, after, ends, is_bare=is_bare)
         if not keeps_source:
@@ -94,6 +99,11 @@ def drive(
     return Driven(circuit, probe, driver.name, port, before, after, is_bare, tuple(notes))
 
 
+def usual_ends(load: End) -> Ends:
+    """What a bare LC filter is given where nobody says: it means nothing without terminations."""
+    return Ends(_USUAL_OHMS, None if load.certain else _USUAL_OHMS)
+
+
 def _driven_by(circuit: Circuit, driver: Element, notes: list[str]) -> Circuit:
     sources = [element for element in circuit.elements if element.kind in "VI"]
     if silenced := [one_line(e.name) for e in sources if e.value and e is not driver]:
@@ -112,11 +122,13 @@ def _believed(circuit: Circuit, source: End, load: End, ends: Ends, *, is_bare: 
     either_matches = source.matches(ends.source_ohms) or load.matches(ends.load_ohms)
     on_another_bench = on_a_bench and bool(source.resistors and load.resistors) and not either_matches
 
-    def believed(end: End, wanted: float | None) -> bool:
+    def believed(end: End, wanted: float | None, other: End) -> bool:
         if end.certain:
             return True
         if wanted is None:
             return on_a_bench
+        if wanted in (0, math.inf) and on_a_bench:  # then a coil's own resistance, or a bleeder, is a part
+            return other.ohms / _UNLIKE < end.ohms < other.ohms * _UNLIKE
         return on_another_bench or (end.matches(wanted) and not is_bare)
 
-    return believed(source, ends.source_ohms), believed(load, ends.load_ohms)
+    return believed(source, ends.source_ohms, load), believed(load, ends.load_ohms, source)

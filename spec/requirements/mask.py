@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import decibels
+from ...base.arrays import Floats, decibels
 from ...base.zpk import Zpk
 from ..output import Output, bands_of
 from ..tables.response import Response
 from .bands import REAL_REACH, Span
 from .measures import ATTENUATION, MEASURES
 from .requirement import Requirement, between
+from .shape import flat_loss_db
 
 _SET_GAIN_DB = 1.0  # how far a real gain may stray where feedback sets it
-_FREE_GAIN_DB = 10.0  # and elsewhere
 
 
 def mask(response: Response, reach: float) -> list[Requirement]:
@@ -44,16 +44,12 @@ def ripple_inside(response: Response, curve: Zpk, reach: float) -> list[Requirem
 def _above(curve: Zpk, level_db: float, span: Span) -> Span:
     """The span, with each closed end moved in to where the curve reaches a level."""
     steps = np.exp(np.geomspace(1e-7, 1, 4000) * np.log(span.high / span.low))
-    if not span.open_low:
-        rising = span.low * steps
-        low = float(rising[(decibels(curve.at(rising)) >= level_db).argmax()])
-    else:
-        low = span.low
-    if not span.open_high:
-        falling = span.high / steps
-        high = float(falling[(decibels(curve.at(falling)) >= level_db).argmax()])
-    else:
-        high = span.high
+
+    def first_reached(frequency_hz: Floats) -> float:
+        return float(frequency_hz[(decibels(curve.at(frequency_hz)) >= level_db).argmax()])
+
+    low = span.low if span.open_low else first_reached(span.low * steps)
+    high = span.high if span.open_high else first_reached(span.high / steps)
     return replace(span, low=low, high=high)
 
 
@@ -61,10 +57,10 @@ def level(output: Output) -> list[Requirement]:
     """The mask is relative to a response's own peak, so without these a dead board could meet it."""
     if output.response is None or output.peak_db is None:
         return []
-    within_db = _SET_GAIN_DB if output.gain_from == "feedback" else _FREE_GAIN_DB
-    least = round(output.peak_db - output.response.edge_db - within_db, 2)
-    most = round(output.peak_db + within_db, 2)
     found = []
     for span in output.bands.passbands(REAL_REACH):
+        within_db = _SET_GAIN_DB if output.gain_from == "feedback" else flat_loss_db(output, span)
+        least = round(output.peak_db - output.response.edge_db - within_db, 2)
+        most = round(output.peak_db + within_db, 2)
         found += between(MEASURES["gain"], span, least, most)
     return [replace(requirement, implied=True) for requirement in found]

@@ -102,8 +102,7 @@ def _passband(output: Output, curve: Zpk, band: Span) -> list[Requirement]:
     found = [Requirement(f"passband shape, {band}", ATTENUATION, band, _SLACK_DB, at_most=True, contour=contour)]
     if output.peak_db is None:
         return found
-    stray_db = _MOST_FLAT_LOSS_DB if output.gain_from == "devices" else _SLACK_DB
-    short_db = round(min(stray_db + float(lossy_db.min()), _MOST_FLAT_LOSS_DB), 1)
+    short_db = flat_loss_db(output, band)
     over_db = _MOST_FLAT_LOSS_DB if output.gain_from == "devices" else 2 * _SLACK_DB
     gain = MEASURES["gain"]
     lowest = Contour.through(grid, output.peak_db - sag_db)
@@ -113,6 +112,14 @@ def _passband(output: Output, curve: Zpk, band: Span) -> list[Requirement]:
         Requirement(f"passband's least level, {band}", gain, band, -short_db, at_most=False, contour=lowest),
         Requirement(f"passband's most level, {band}", gain, band, over_db, at_most=True, contour=highest),
     ]
+
+
+def flat_loss_db(output: Output, band: Span) -> float:
+    """By how much a whole passband may lie under the asked level."""
+    if output.gain_from == "devices" or output.curve is None:
+        return _MOST_FLAT_LOSS_DB
+    lossy_db = float(_poor_coil_loss_db(output, output.curve, _grid(band)).min())
+    return round(min(_SLACK_DB + lossy_db, _MOST_FLAT_LOSS_DB), 1)
 
 
 def _poor_coil_loss_db(output: Output, curve: Zpk, frequency_hz: Floats) -> Floats:
