@@ -12,7 +12,7 @@ def benches(under_test: CircuitUnderTest, circuit: Circuit, engine: Engine) -> d
     """One variant of the circuit, read at each output in turn."""
     runnable = under_test.runnable(circuit)
     return {
-        output.name: Bench(engine, runnable.netlist, output.probe.renamed(runnable.nodes))
+        output.name: Bench(engine, runnable.netlist, output.probe.renamed(runnable.nodes), variant=circuit)
         for output in under_test.outputs
     }
 

@@ -40,12 +40,16 @@ _DELAY_PHASE = 2e-3  # radians each side, for the derivative
 
 @dataclass(frozen=True)
 class Bench:
-    """A netlist in an engine. Finding the delay triples the work, so a survey does so only if `timed`."""
+    """A netlist in an engine. Finding the delay triples the work, so a survey does so only if `timed`.
+
+    `variant` is what the netlist was written from, if that is a variant of the circuit under test with its part names.
+    """
 
     engine: Engine
     netlist: str
     probe: Probe
     timed: bool = False
+    variant: Circuit | None = None
 
     @property
     def circuit(self) -> Circuit:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import reduce
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +10,20 @@ from numpy.typing import NDArray
 from ...base.arrays import Floats
 from ...netlists.circuit import Circuit
 from ..analyses.damping import unstable_trials
-from .sampling import CHUNK
-from .scoring import Scorer
+from .sampling import CHUNK, Sampler
 
 WORST = 3  # trials that are remembered, to be run again
+
+
+class Scores(Protocol):
+    """What judges trials."""
+
+    @property
+    def sampler(self) -> Sampler:
+        """What varies."""
+
+    def margins(self, draws: Floats) -> Floats:
+        """The margin of each trial on each requirement."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +33,7 @@ class Task:
     `scale` makes margins compare, and `unit_hz` is near the circuit's poles.
     """
 
-    scorer: Scorer
+    scorer: Scores
     circuit: Circuit
     unit_hz: float
     scale: Floats
