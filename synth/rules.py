@@ -44,6 +44,10 @@ def response_problems(r: Response, circuit: CircuitTable | None, _limits: Sequen
         yield Problem("ripple", "is the most loss in the passband, at most 20 dB; was attenuation meant?")
     if r.attenuation and min(r.attenuation) <= r.edge_db:
         yield Problem("attenuation ripple", f"must be more than the {r.edge_db:.3g} dB at the passband's edge")
+    if r.family == "linkwitz-riley":
+        for key in ("ripple", "edge"):
+            if r.gives(key):
+                yield Problem(key, "a linkwitz-riley's edge is its crossover, always 6.02 dB down; remove the key")
     yield from _order_problems(r)
 
 
@@ -53,6 +57,10 @@ def _order_problems(r: Response) -> Iterator[Problem]:
         yield Problem("skirt", "order and skirt say the same thing; keep one")
     if (r.fixed_order or 0) > MAX_ORDER:
         yield Problem("skirt", f"needs order {r.fixed_order}, past the limit of {MAX_ORDER}; ask for less")
+    elif r.fixed_order and r.fixed_order not in family.orders:
+        even = min(r.fixed_order + 1, family.orders[-1])
+        key, cure = ("skirt", f'skirt = "{6 * even} dB/octave"') if r.skirt else ("order", f"order = {even}")
+        yield Problem(key, f"a {r.family} is a butterworth twice over, so its order is even; use {cure}")
     if not r.fixed_order and not r.stop_mask and "delay" not in family.needs:
         yield Problem("order skirt stopband attenuation", "give order, or skirt, or stopband with attenuation")
     elif r.attenuation and not r.stopband and not family.has_traps:

@@ -12,6 +12,7 @@ from .section import Problem, Section
 
 _NARROWEST = 1e-4  # a band's least width, over its lower edge
 _WIDEST = 1e6  # the greatest ratio of its edges
+_CROSSOVER_DB = 2 * HALF_POWER_DB  # half the voltage
 _EDGE_KEYS = "passband bandwidth center midband"
 
 
@@ -58,6 +59,8 @@ class Response(Section):
     @property
     def edge_db(self) -> float:
         """The loss at the passband's edge."""
+        if self.family == "linkwitz-riley":
+            return _CROSSOVER_DB
         return HALF_POWER_DB if self.edge == "3dB" else self.ripple_db
 
     @property

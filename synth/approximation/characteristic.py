@@ -19,12 +19,14 @@ class Characteristic:
     """K = F/P, with P = s^at_origin · ∏(s² + zero²), in normalised frequency.
 
     `reflected` is |F|² as a polynomial in ω². `reflection` is F itself, where a family knows its roots.
+    `known_poles` are the roots of E, each pair by its upper member, where a family starts from those.
     """
 
     reflected: Poly
     zeros: tuple[float, ...] = ()
     at_origin: int = 0
     reflection: Poly | None = None
+    known_poles: tuple[Precise, ...] = ()
 
     @staticmethod
     def from_zeros(
@@ -60,7 +62,7 @@ class Characteristic:
 
     @cached_property
     def _poles(self) -> list[Precise]:
-        return hurwitz_roots(self.reflected + self.transmitted)
+        return list(self.known_poles) or hurwitz_roots(self.reflected + self.transmitted)
 
     @cached_property
     def natural(self) -> Poly:

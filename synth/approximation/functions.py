@@ -56,7 +56,7 @@ def prototype(response: Response, even_type: Callable[[Goal], EvenType]) -> tupl
     demands = [(stop, loss) for stop, (_, loss) in zip(stops, response.stop_mask, strict=False)]
     if family.has_traps or response.band == "bandstop":  # the floor is the same everywhere past the tighter edge
         demands = [(min(stops), loss) for _, loss in demands]
-    for order in [response.fixed_order] if response.fixed_order else range(1, MAX_ORDER + 1):
+    for order in [response.fixed_order] if response.fixed_order else family.orders:
         bounds = min(stops, default=None), max(response.attenuation, default=None)
         goal = Goal(order, response.ripple_db, response.edge_db, *bounds)
         if order % 2 == 0:

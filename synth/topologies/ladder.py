@@ -82,7 +82,10 @@ def _mapping_note(goal: Goal, has_traps: bool) -> str:
 
 def _touchy(function: Zpk) -> bool:
     """Whether rounding the parts to doubles could move a pole visibly: its residue says how far."""
-    poles, zeros = np.array(function.poles), np.array(function.zeros)
+    if len(set(function.poles)) < len(function.poles):
+        return True  # a double pole splits by the square root of the rounding
+    poles = np.array(function.poles)
+    zeros = np.array(function.zeros)
     gaps = poles[:, None] - poles + np.eye(len(poles))
     residues = function.gain * (poles[:, None] - zeros).prod(1) / gaps.prod(1)
     return bool(abs(residues / poles).max() > 1e3)
@@ -119,4 +122,4 @@ def _direct(design: Design) -> Realisation:
     )
 
 
-TOPOLOGY = Topology(realise, needs=("source", "load"), takes=("first",))
+TOPOLOGY = Topology(realise, needs=("source", "load"), takes=("first", "balanced"))

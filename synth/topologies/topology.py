@@ -24,6 +24,7 @@ class Realisation:
 
     The prediction is v(out) over the source. Where `input_prediction` is given, that is v(in) over the source,
     and the prediction is v(out)/v(in). `response` is given where the topology settles what [response] left open.
+    `further` are more rows from the same input node, each with a load of its own; the first ends at `out2`.
     """
 
     blocks: tuple[Block, ...]
@@ -37,6 +38,7 @@ class Realisation:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     response: Response | None = None
+    further: tuple["Realisation", ...] = ()
 
 
 @dataclass(frozen=True)

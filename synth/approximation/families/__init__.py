@@ -1,6 +1,16 @@
 """The families of loss curves. A new one is a file here and a line in this table."""
 
-from . import bessel, butterworth, chebyshev, elliptic, equal_ripple, flat_delay, legendre, maximally_flat
+from . import (
+    bessel,
+    butterworth,
+    chebyshev,
+    elliptic,
+    equal_ripple,
+    flat_delay,
+    legendre,
+    linkwitz_riley,
+    maximally_flat,
+)
 from . import inverse_chebyshev as inverse
 from .family import Family
 
@@ -11,6 +21,7 @@ FAMILIES = {
     "elliptic": Family(prototype=elliptic.prototype, needs=("ripple",), has_traps=True),
     "bessel": Family(prototype=bessel.prototype),
     "legendre": Family(prototype=legendre.prototype),
+    "linkwitz-riley": Family(prototype=linkwitz_riley.prototype, even_only=True),
     "maximally-flat": Family(free_zeros=maximally_flat.matched),
     "equal-ripple": Family(free_zeros=equal_ripple.matched, needs=("ripple",)),
     "flat-delay": Family(function=flat_delay.function, needs=("delay", "delay_error")),

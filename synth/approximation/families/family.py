@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ....base.arrays import Floats
+from ....base.limits import MAX_ORDER
 from ....base.zpk import Zpk
 from ....spec.tables.response import Response
 from ..characteristic import Characteristic
@@ -53,11 +54,18 @@ class Family:
     function: Callable[[Response, int], Zpk] | None = None
     needs: tuple[str, ...] = ()
     has_traps: bool = False
+    even_only: bool = False
 
     @property
     def direct(self) -> bool:
         """Whether the family is a band-pass from the start."""
         return self.prototype is None
+
+    @property
+    def orders(self) -> range:
+        """Every order that it has."""
+        step = 2 if self.even_only else 1
+        return range(step, MAX_ORDER + 1, step)
 
 
 def solve(function: Callable[[float], float], low: float, high: float) -> float:
