@@ -5,10 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from .base.errors import InputError
-from .sim.makers.loading import with_models
 from .spec.design import Design
 from .spec.design_file import design_from_keywords, read_design
-from .spec.own_circuit import from_file
 from .spec.under_test import CircuitUnderTest
 from .synth.realising import asked_curve
 from .synth.rules import CATALOGUE
@@ -34,10 +32,16 @@ def under_test(given: Given) -> CircuitUnderTest:
     """A design's circuit: synthesised, or read from the file that it names."""
     design = given if isinstance(given, Design) else load_design(given)
     found = synthesise(design) if design.circuit.file is None else _own_circuit(design)
-    return with_models(found) if design.parts.model else found
+    if not design.parts.model:
+        return found
+    from .sim.makers.loading import with_models
+
+    return with_models(found)
 
 
 def _own_circuit(design: Design) -> CircuitUnderTest:
+    from .spec.own_circuit import from_file
+
     try:
         asked = asked_curve(design) if design.response else None
     except InputError as error:

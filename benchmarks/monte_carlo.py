@@ -13,7 +13,9 @@ from polebench.sim.engines.simulators import choose_engine
 from polebench.sim.tolerance.trials import Trials
 
 DESIGNS = Path(__file__).parent / "designs"
-POINTS, TRIALS, PEER_TRIALS = 401, 300_000, 2000
+POINTS = 401
+TRIALS = 300_000
+PEER_TRIALS = 2000
 
 
 def alter_loop(path, folder):
@@ -23,9 +25,10 @@ def alter_loop(path, folder):
     plain, nodes = anonymous(trials.circuit)
     renamed = {old.name: new for old, new in zip(trials.circuit.elements, plain.elements, strict=True)}
     altered = [(renamed[variable.followers[0][0]], variable.tolerance) for variable in trials.variables]
-    loop = [
-        f"alter {e.name} {'gain ' * (e.kind == 'G')}= {e.value} * (1 + {spread} * sunif(0))" for e, spread in altered
-    ]
+    loop = []
+    for element, spread in altered:
+        target = f"{element.name} gain" if element.kind == "G" else element.name
+        loop.append(f"alter {target} = {element.value} * (1 + {spread} * sunif(0))")
     loop += [f"ac lin {POINTS} {trials.scorer.frequency_hz[0]} {trials.scorer.frequency_hz[-1]}"]
     loop += [f"let worst = vecmin(db(v({nodes['out']})))", "destroy all"]
     seconds = []
@@ -51,7 +54,7 @@ def speed(folder):
         sys.exit("The peer is the `ngspice` program; install it (Debian: apt-get install ngspice).")
     columns = ("ngspice, a trial", "polebench, a trial", "One core", "Two cores, further", "The machine's own gain")
     header("Monte Carlo", "Circuit", *columns)
-    for name, repeats in (("bandpass", 5), ("amplifier", 1), ("active", 1)):
+    for name, repeats in (("bandpass", 3), ("coupled", 3), ("amplifier", 3), ("active", 3)):
         rounds = [_round(DESIGNS / f"{name}.toml", folder) for _ in range(repeats)]
         peer, one, two, twins = map(statistics.median, zip(*rounds, strict=True))
         ratios = f"{peer * TRIALS / one:.0f}×", f"{one / two:.2f}×", f"{2 * one / twins:.2f}×"

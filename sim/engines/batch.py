@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Complexes, Floats
-from ...base.errors import SimulatorError
 from ...netlists.circuit import Circuit
+from .elimination import DRIVE, Row, Strategy, eliminate
 from .nodal import Equations, equations
-from .program import NOTHING, ZERO, Program, Real, Recorder, Value
+from .program import NOTHING, ZERO, Program, Real, Recorder
 
-_BLOCK_POINTS = 12_000  # trials × frequencies in one array: a few of these stay in the second-level cache
-_WEAKEST_PIVOT = 1e-7  # of the largest entry in its column
-_SHORT_ROW, _MODERATE = 2, 1e30
-_DRIVE = -1
-_Rows = dict[int, dict[int, Value]]
+_BLOCK_POINTS = 16_000  # trials × frequencies in one array: a few of these stay in the second-level cache
+_SAMPLED_POINTS = 24
+_ACCURATE = 1e-9  # relative, on the sample
+_DEPTH = 1e-6  # of a node's peak: below this the error is absolute
+_MOST_DENSE_UNKNOWNS = 400
+_CAREFUL_PIVOTS = (1e-3, 0.3)
 Loss = tuple[Floats | float, float]  # 1/Q of all coils, at each frequency, and of all capacitors
 
 
@@ -32,28 +33,14 @@ class Batch:
     def __init__(
         self, circuit: Circuit, varied: Sequence[str], nodes: Sequence[str], frequency_hz: Floats, lossy: bool = False
     ) -> None:
-        self._circuit, self._frequency_hz = circuit, frequency_hz
+        self._circuit = circuit
+        self._frequency_hz = frequency_hz
         # The sample is off nominal, so that only entries that are always equal look equal.
         random = np.random.default_rng(0)
         system = self._equations({name: random.uniform(0.99, 1.01, 1) for name in varied})
-        bases = self._bases((0.01, 0.001) if lossy else (0, 0))[:, :, :: max(len(frequency_hz) // 24, 1)]
-        recorder = Recorder()
-
-        def part(place: tuple[int, int], which: int) -> Real:
-            entry = system.entries[place]
-            if which == 0 and np.ndim(entry.get(0, 0)) == 0 and (set(entry) == {0} or not lossy):
-                return (entry[0], None) if entry.get(0) else NOTHING
-            sample = _coefficients(entry, 1)[0] @ bases[which]
-            return recorder.input((place, which), sample) if sample.any() else NOTHING
-
-        rows: _Rows = {row: {} for row in range(len(system.index))}
-        for place in system.entries:
-            if (value := (part(place, 0), part(place, 1))) != ZERO:
-                rows[place[0]][place[1]] = value
-        for row, drive in system.drive.items():
-            rows[row][_DRIVE] = ((drive, None), NOTHING)
+        bases = self._bases((0.01, 0.001) if lossy else (0, 0))[:, :, :: max(len(frequency_hz) // _SAMPLED_POINTS, 1)]
         with np.errstate(all="ignore"):
-            self._program = Program(recorder, _eliminate(rows, [system.index[node] for node in nodes], recorder))
+            self._program = _best_program(system, [system.index[node] for node in nodes], bases, lossy=lossy)
 
     @property
     def cost(self) -> int:
@@ -73,7 +60,9 @@ class Batch:
         self, factors: Mapping[str, Floats], trials: int, loss: Loss = (0, 0)
     ) -> Iterator[tuple[slice, Complexes]]:
         """For each block of trials, its voltages by node, trial and frequency; the next block reuses that array."""
-        entries, bases, points = self._equations(factors).entries, self._bases(loss), len(self._frequency_hz)
+        entries = self._equations(factors).entries
+        bases = self._bases(loss)
+        points = len(self._frequency_hz)
         sources: list[Any] = [step.source for step in self._program.steps.values() if step.operation is None]
         tables = {place: _coefficients(entries[place], trials) for place, _ in sources}
 
@@ -102,50 +91,65 @@ def _coefficients(entry: Mapping[int, Any], trials: int) -> Floats:
     return table
 
 
-def _eliminate(rows: _Rows, wanted: list[int], r: Recorder) -> list[Value]:
-    """Gaussian elimination by Markowitz's rule, the output last; then substitution back."""
-    done: list[tuple[int, Value, dict[int, Value]]] = []
-    while rows:
-        top, column = _pivot(rows, wanted[0], r)
-        pivot_row = rows.pop(top)
-        pivot = pivot_row.pop(column)
-        inverse, size = r.inverse(pivot), r.size(pivot)
-        sizes = np.r_[size.ravel(), [abs(factor) for factor, _ in pivot if factor]]
-        moderate = size.ndim and 1 / _MODERATE < sizes.min() <= sizes.max() < _MODERATE
-        for row in rows.values():
-            if column in row:
-                factor = row.pop(column)
-                if moderate and len(row) <= _SHORT_ROW:  # scaling a short row by the pivot costs less than dividing
-                    row |= {other: r.times(value, pivot) for other, value in row.items()}
-                else:
-                    factor = r.times(factor, inverse)
-                for other, value in pivot_row.items():
-                    row[other] = r.minus(row.get(other, ZERO), r.times(factor, value))
-                    if row[other] == ZERO:
-                        del row[other]
-        done.append((column, inverse, pivot_row))
-    solved: dict[int, Value] = {}
-    for column, inverse, row in reversed(done):
-        total = row.pop(_DRIVE, ZERO)
-        for other, value in row.items():
-            total = r.minus(total, r.times(value, solved[other]))
-        solved[column] = r.times(total, inverse)
-    return [solved[column] for column in wanted]
+def _best_program(system: Equations, wanted: list[int], bases: Floats, *, lossy: bool) -> Program:
+    """The shortest program that is accurate on the sample; failing that, with stricter pivots, the most accurate."""
+    exact = _dense_solution(system, bases)
+    tried: list[tuple[float, Program]] = []
+    quick = [Strategy(last, short_row=short) for last in dict.fromkeys(wanted[:2]) for short in (2, 1)]
+    careful = [Strategy(wanted[0], weakest, short_row=0) for weakest in _CAREFUL_PIVOTS]
+    for strategies in (quick, careful) if exact is not None else (quick[:1],):
+        for strategy in strategies:
+            program, sample = _recorded(system, wanted, bases, strategy, lossy=lossy)
+            tried.append((0.0 if exact is None else _error(sample, exact[wanted]), program))
+        if accurate := [program for error, program in tried if error < _ACCURATE]:
+            return min(accurate, key=lambda program: len(program.steps))
+    return min(tried, key=lambda pair: pair[0])[1]
 
 
-def _pivot(rows: _Rows, last: int, r: Recorder) -> tuple[int, int]:
-    holders: dict[int, list[int]] = {}
-    for row, entries in rows.items():
-        for column in entries.keys() - {_DRIVE}:
-            holders.setdefault(column, []).append(row)
+def _recorded(
+    system: Equations, wanted: list[int], bases: Floats, strategy: Strategy, *, lossy: bool
+) -> tuple[Program, Complexes]:
+    """One elimination as a program, and what it gives for the sample."""
+    recorder = Recorder()
 
-    def cost(place: tuple[int, int]) -> tuple[bool, int, bool, bool, tuple[int, int]]:
-        row, column = place
-        fill = (len(rows[row]) - 1 - (_DRIVE in rows[row])) * (len(holders[column]) - 1)
-        return column == last, fill, any(step is not None for _, step in rows[row][column]), row != column, place
+    def part(place: tuple[int, int], which: int) -> Real:
+        entry = system.entries[place]
+        is_fixed = np.ndim(entry.get(0, 0)) == 0 and (set(entry) == {0} or not lossy)
+        if which == 0 and is_fixed:
+            return (entry[0], None) if entry.get(0) else NOTHING
+        sample = _coefficients(entry, 1)[0] @ bases[which]
+        return recorder.input((place, which), sample) if sample.any() else NOTHING
 
-    for row, column in sorted(((i, j) for j in holders for i in holders[j]), key=cost):
-        sizes = np.broadcast_arrays(*(r.size(rows[holder][column]) for holder in holders[column]))
-        if np.median(r.size(rows[row][column]) / np.max(sizes, axis=0)) > _WEAKEST_PIVOT:
-            return row, column
-    raise SimulatorError("the circuit's equations are singular")
+    rows: dict[int, Row] = {row: {} for row in range(len(system.index))}
+    for place in system.entries:
+        value = (part(place, 0), part(place, 1))
+        if value != ZERO:
+            rows[place[0]][place[1]] = value
+    for row, drive in system.drive.items():
+        rows[row][DRIVE] = ((drive, None), NOTHING)
+    outputs = eliminate(rows, wanted, recorder, strategy)
+    samples = [np.broadcast_to(recorder.sample(value), bases.shape[2]) for value in outputs]
+    return Program(recorder, outputs), np.array(samples)
+
+
+def _dense_solution(system: Equations, bases: Floats) -> Complexes | None:
+    """Every unknown of the sample by LAPACK, refined once; None if that would be slow, or it has no solution."""
+    size = len(system.index)
+    if size > _MOST_DENSE_UNKNOWNS:
+        return None
+    matrices = np.zeros((bases.shape[2], size, size), dtype=complex)
+    for (row, column), entry in system.entries.items():
+        matrices[:, row, column] = _coefficients(entry, 1)[0] @ (bases[0] + 1j * bases[1])
+    drive = np.zeros((len(matrices), size, 1), dtype=complex)
+    drive[:, list(system.drive), 0] = list(system.drive.values())
+    try:
+        solution = np.linalg.solve(matrices, drive)
+        solution += np.linalg.solve(matrices, drive - matrices @ solution)
+    except np.linalg.LinAlgError:
+        return None
+    return np.asarray(solution[:, :, 0].T)
+
+
+def _error(found: Complexes, exact: Complexes) -> float:
+    floor = np.maximum(_DEPTH * abs(exact).max(1, keepdims=True), 1e-300)
+    return float(np.nan_to_num(abs(found - exact) / np.maximum(abs(exact), floor), nan=np.inf).max())

@@ -44,10 +44,14 @@ class Recorder:
         """An input. Those with equal samples are taken to be always equal."""
         return 1.0, self._note(sample.tobytes(), _Step(None, source=source), sample)
 
+    def sample(self, value: Value) -> Complexes:
+        """The value for the sample."""
+        real, imaginary = (np.asarray(k) if step is None else k * self._samples[step] for k, step in value)
+        return np.asarray(real + 1j * imaginary)
+
     def size(self, value: Value) -> Floats:
         """The sample's magnitude."""
-        real, imaginary = (np.asarray(k) if step is None else k * self._samples[step] for k, step in value)
-        return np.asarray(np.hypot(real, imaginary))
+        return np.asarray(np.abs(self.sample(value)))
 
     def times(self, a: Value, b: Value) -> Value:
         """a · b."""
@@ -115,7 +119,8 @@ class Program:
     """The steps that some outputs need, each with a buffer that is reused once its value has had its last use."""
 
     def __init__(self, recorder: Recorder, outputs: Sequence[Value]) -> None:
-        self._outputs, steps = outputs, recorder.steps
+        self._outputs = outputs
+        steps = recorder.steps
         kept = {step for value in outputs for _, step in value if step is not None}
         live = set(kept)
         for number in range(len(steps) - 1, -1, -1):
@@ -125,7 +130,8 @@ class Program:
             self.steps |= {x: steps[x] for x in (*steps[number].reads, number)}  # an input just before its first use
         last_use = {x: number for number, step in self.steps.items() for x in step.reads}
         self._slots: dict[int, int] = {}
-        self._buffers, free = 0, list[int]()
+        self._buffers = 0
+        free: list[int] = []
         for number, step in self.steps.items():
             free += [self._slots[x] for x in set(step.reads) if last_use[x] == number and x not in kept]
             self._slots[number] = free.pop() if free else self._buffers

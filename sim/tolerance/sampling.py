@@ -7,6 +7,8 @@ import numpy as np
 from ...base.arrays import Floats
 
 CHUNK = 2048  # trials to a random stream: fixed, so that the result does not depend on the number of jobs
+_LEAST_FACTOR = 0.01
+_RARE = 1.25  # times the tolerance: 3.75 deviations
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Sampler:
         """A factor for each trial and variable: uniform, or normal with the tolerance at three deviations."""
         shape = (count, len(self.tolerances))
         units = random.standard_normal(shape) / 3 if self.normal else random.uniform(-1, 1, shape)
-        return np.asarray(np.maximum(1 + units * self.tolerances, 0.01))
+        return np.asarray(np.maximum(1 + units * self.tolerances, _LEAST_FACTOR))
 
     def chunk(self, seed: int, number: int) -> Floats:
         """The draws of one chunk of a run."""
@@ -36,6 +38,12 @@ class Sampler:
         """The draws of some trials of a run, which lie in one chunk."""
         number, first = divmod(numbers.start, CHUNK)
         return self.chunk(seed, number)[first : first + len(numbers)]
+
+    def usual_ranges(self) -> tuple[tuple[str, float, float], ...]:
+        """The least and the greatest factor on each element, in every trial, or all but a rare one if `normal`."""
+        reach = self.tolerances * (_RARE if self.normal else 1)
+        ends = self.factors(np.maximum(1 + np.array([-reach, reach]), _LEAST_FACTOR))
+        return tuple((name, float(pair.min()), float(pair.max())) for name, pair in ends.items())
 
     def factors(self, draws: Floats) -> dict[str, Floats]:
         """The factor on each element that follows a variable."""

@@ -65,7 +65,7 @@ def _tally_chunk(task: Task, numbers: range) -> Tally:
     sampler = task.scorer.sampler
     draws = sampler.trials(task.seed, numbers)
     margins = task.scorer.margins(draws)
-    unstable = unstable_trials(task.circuit, sampler.factors(draws), len(draws), task.unit_hz)
+    unstable = unstable_trials(task.circuit, sampler.factors(draws), len(draws), task.unit_hz, sampler.usual_ranges())
     least = (margins / task.scale).min(1)
     worst = [(float(least[i]), numbers[i]) for i in np.argsort(least, kind="stable")[:WORST]]
     passes = int(((least >= 0) & ~unstable).sum())

@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+from helpers import ACTIVE, AMPLIFIER, synthesised
+from polebench.sim.analyses.damping import _is_stable_throughout, unstable_trials
+from polebench.sim.engines.simulators import Builtin
+from polebench.sim.tolerance.trials import Trials
+
+NARROW = {"band": "bandpass", "passband": [900, 1100], "order": 2}
+
+
+@pytest.mark.parametrize(
+    ("keys", "parts"),
+    [
+        (ACTIVE | NARROW, {"gbw": 1e6}),
+        (AMPLIFIER | {"passband": [29.5e6, 30.5e6], "order": 3}, {"grid_plate": "0.003 pF"}),
+    ],
+    ids=["op-amps", "tubes"],
+)
+def test_the_short_cut_is_taken_for_small_tolerances_and_never_hides_an_oscillator(keys, parts):
+    proved, oscillating = [], []
+    for tolerance in (0.0005, 0.003, 0.01, 0.03, 0.1, 0.3):
+        synthesis = synthesised(keys, parts=parts | {"tolerance": tolerance})
+        trials = Trials.of(synthesis, synthesis.built, Builtin(), 50)
+        corners = 1 + tolerance * np.random.default_rng(0).choice([-1, 1], (300, len(trials.variables)))
+        found = unstable_trials(trials.circuit, trials.sampler.factors(corners), 300, synthesis.reference_hz)
+        oscillating.append(found.any())
+        proved.append(_is_stable_throughout(trials.circuit, synthesis.reference_hz, trials.sampler.usual_ranges()))
+    assert proved[0]
+    assert oscillating[-1]
+    assert not (np.array(proved) & oscillating).any()
