@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
+from .crystals import Quartz
+
 
 @dataclass(frozen=True)
 class Part:
@@ -39,10 +41,14 @@ Network = Part | Group
 
 @dataclass(frozen=True)
 class Arm:
-    """A two-terminal network from the signal line to ground (shunt), or else along the line."""
+    """A two-terminal network from the signal line to ground (shunt), or else along the line.
+
+    In a balanced circuit a shunt arm joins the two legs, and a series arm has a `twin` in the second leg.
+    """
 
     shunt: bool
     network: Network
+    twin: Network | None = None
 
     @staticmethod
     def across(network: Network) -> "Arm":
@@ -71,7 +77,45 @@ class Stage:
     slots: tuple[tuple[str, Part], ...] = ()
 
 
-Block = Arm | Tube | Stage
+@dataclass(frozen=True)
+class Crystal:
+    """A crystal along the line."""
+
+    name: str
+    quartz: Quartz
+
+
+@dataclass(frozen=True)
+class Transformer:
+    """Two coupled coils to ground. The line ends at the primary, and goes on from the secondary."""
+
+    name: str
+    coupling: float
+    primary: Part
+    secondary: Part
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A further row of blocks from the input node to an output of its own. It stands after the main row's blocks."""
+
+    blocks: tuple["Block", ...]
+    load_ohms: float
+    number: int = 2
+
+    @property
+    def output(self) -> str:
+        """Its output's node."""
+        return f"out{self.number}"
+
+    @property
+    def load(self) -> str:
+        """Its load's name."""
+        return f"RL{self.number}"
+
+
+Block = Arm | Tube | Stage | Crystal | Transformer | Branch
+SECOND_LEG = "N"  # ends the name of whatever lies in a balanced circuit's second leg, as in RSN and L2N
 
 
 @dataclass(frozen=True)
@@ -89,24 +133,40 @@ class Form:
 FORMS = {
     "non-inverting": Form(
         {
-            **{"input": ("i", "a"), "divider": ("a", "0"), "shunt": ("a", "0"), "feedback": ("a", "o")},
-            **{"middle": ("a", "p"), "foot": ("p", "0"), "gain": ("o", "m"), "gain foot": ("m", "0")},
+            "input": ("i", "a"),
+            "divider": ("a", "0"),
+            "shunt": ("a", "0"),
+            "feedback": ("a", "o"),
+            "middle": ("a", "p"),
+            "foot": ("p", "0"),
+            "gain": ("o", "m"),
+            "gain foot": ("m", "0"),
         },
         (("p", "m", "o"),),
         wires=("input", "middle", "gain"),
     ),
     "inverting": Form(
         {
-            **{"input": ("i", "a"), "shunt": ("a", "0"), "feedback": ("a", "o")},
-            **{"middle": ("a", "m"), "across": ("m", "o")},
+            "input": ("i", "a"),
+            "shunt": ("a", "0"),
+            "feedback": ("a", "o"),
+            "middle": ("a", "m"),
+            "across": ("m", "o"),
         },
         (("0", "m", "o"),),
         wires=("middle",),
     ),
 }
 _LOOP = {
-    **{"input": ("i", "m"), "high": ("hp", "m"), "low": ("lp", "m"), "band": ("bp", "p"), "foot": ("p", "0")},
-    **{"first R": ("hp", "a"), "first C": ("a", "bp"), "second R": ("bp", "b"), "second C": ("b", "lp")},
+    "input": ("i", "m"),
+    "high": ("hp", "m"),
+    "low": ("lp", "m"),
+    "band": ("bp", "p"),
+    "foot": ("p", "0"),
+    "first R": ("hp", "a"),
+    "first C": ("a", "bp"),
+    "second R": ("bp", "b"),
+    "second C": ("b", "lp"),
 }
 _INTEGRATORS = (("p", "m", "hp"), ("0", "a", "bp"), ("0", "b", "lp"))
 FORMS |= {
@@ -120,8 +180,13 @@ FORMS["state-variable notch"] = Form(
 
 def group(series: bool, members: Iterable[Network]) -> Network:
     """The members joined, with groups of the same sort flattened into this one."""
-    flat = tuple(m for x in members for m in (x.members if isinstance(x, Group) and x.series == series else (x,)))
-    return flat[0] if len(flat) == 1 else Group(series, flat)
+    flat: list[Network] = []
+    for member in members:
+        if isinstance(member, Group) and member.series == series:
+            flat += member.members
+        else:
+            flat.append(member)
+    return flat[0] if len(flat) == 1 else Group(series, tuple(flat))
 
 
 def replace_parts(network: Network, change: Callable[[Part], Network]) -> Network:
@@ -140,6 +205,12 @@ def parts_in(*things: Block | Network) -> Iterator[Part]:
             yield from parts_in(*thing.members)
         elif isinstance(thing, Arm):
             yield from parts_in(thing.network)
+            if thing.twin:
+                yield from parts_in(thing.twin)
+        elif isinstance(thing, Transformer):
+            yield from (thing.primary, thing.secondary)
+        elif isinstance(thing, Branch):
+            yield from parts_in(*thing.blocks)
         elif isinstance(thing, Stage):
             yield from (part for _, part in thing.slots)
 
@@ -151,10 +222,11 @@ def namer(parts: Iterable[Part], number: int) -> Callable[[Part], Part]:
     return lambda part: replace(part, name=f"{part.kind}{number}{next(letters[part.kind])}")
 
 
-def numbered(arms: Iterable[Arm]) -> tuple[Arm, ...]:
-    """The arms with their parts named by position, from 1 at the source."""
+def numbered(arms: Iterable[Arm], first: int = 1) -> tuple[Arm, ...]:
+    """The arms with their parts named by position, from `first` at the source."""
     return tuple(
-        Arm(arm.shunt, replace_parts(arm.network, namer(parts_in(arm), number))) for number, arm in enumerate(arms, 1)
+        Arm(arm.shunt, replace_parts(arm.network, namer(parts_in(arm), number)))
+        for number, arm in enumerate(arms, first)
     )
 
 

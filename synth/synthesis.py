@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from ..base.bands import relative_width
 from ..base.display import show
 from ..base.errors import InputError
 from ..base.zpk import Zpk
-from ..netlists.blocks import Stage, Tube, parts_in
+from ..netlists.blocks import SECOND_LEG, Branch, Crystal, Stage, Tube, parts_in
 from ..netlists.circuit import GROUND, Circuit, Subcircuit
-from ..netlists.devices import opamp_model, tube_model
-from ..netlists.probe import Probe
+from ..netlists.crystals import crystal_model
+from ..netlists.devices import OPAMP, TUBE, opamp_model, tube_model
+from ..netlists.probe import Pair, Probe
 from ..netlists.wiring import wire
 from ..spec.design import Design
 from ..spec.output import GainSource, Output, bands_of
@@ -19,8 +21,12 @@ from ..spec.requirements.requirement import MAIN_OUTPUT
 from ..spec.tables.response import Response
 from ..spec.under_test import CircuitUnderTest, Runnable
 from .advice import advice
+from .balancing import balanced
 from .realising import realise
 from .topologies.topology import Realisation
+
+_ENDS = ("RS", "RSN", "RL", "RLN")
+_NARROW = 2e-3  # a relative width under which the edges are shown with more digits
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -74,26 +80,33 @@ def synthesise(design: Design) -> Synthesis:
 
 def _assembled(design: Design, realised: Realisation, shop: Shop) -> Synthesis:
     response = realised.response or design.asked
-    ideal = wire(realised.blocks, realised.source_ohms, realised.load_ohms, _models(realised))
-    source = ideal.elements[0]
+    is_balanced = design.circuit.balanced
+    branches = [Branch(arm.blocks, arm.load_ohms, number) for number, arm in enumerate(realised.further, 2)]
+    blocks = (*(balanced(realised.blocks) if is_balanced else realised.blocks), *branches)
+    ideal = wire(blocks, realised.source_ohms, realised.load_ohms, _models(realised), balanced=is_balanced)
+    driven = {node for element in ideal.elements if element.kind == "V" for node in element.nodes}
+    ends = (*_ENDS, *(branch.load for branch in branches))
     builder = Builder(
         design=design,
         ideal=ideal,
-        parts=tuple(parts_in(*realised.blocks)),
+        parts=tuple(parts_in(*blocks)),
         shop=shop,
-        terminations=tuple(element.name for element in ideal.elements if element.name in ("RS", "RL")),
-        wired_nodes=tuple(node for node in ideal.nodes if node not in source.nodes),
+        terminations=tuple(element.name for element in ideal.elements if element.name in ends),
+        wired_nodes=tuple(node for node in ideal.nodes if node not in driven),
         q_hz=response.reference_hz,
         device=realised.device,
     )
+    outputs = [_output(MAIN_OUTPUT, realised, response, ideal)]
+    for branch, arm in zip(branches, realised.further, strict=True):
+        outputs.append(_output(branch.output, arm, arm.response or response, ideal))
     approximation = realised.approximation
     return Synthesis(
         design=design,
         summary=_summary(design, response, approximation.order),
         builder=builder,
         built=None,
-        outputs=(_output(realised, response, ideal),),
-        blocks=realised.blocks,
+        outputs=tuple(outputs),
+        blocks=blocks,
         tables=realised.tables,
         notes=approximation.notes + realised.notes,
         warnings=approximation.warnings + realised.warnings + advice(response, realised, builder),
@@ -102,8 +115,10 @@ def _assembled(design: Design, realised: Realisation, shop: Shop) -> Synthesis:
 
 
 def _summary(design: Design, response: Response, order: int) -> str:
-    edges = " to ".join(show(edge, "Hz", 5) for edge in response.edges)
-    return f"{response.family} {response.band}, {edges}, order {order}, {design.circuit.topology}".strip()
+    digits = 5 if relative_width(response.edges) > _NARROW or len(response.edges) == 1 else 7
+    edges = " to ".join(show(edge, "Hz", digits) for edge in response.edges)
+    form = f"balanced {design.circuit.topology}" if design.circuit.balanced else design.circuit.topology
+    return f"{response.family} {response.band}, {edges}, order {order}, {form}".strip()
 
 
 def _models(realised: Realisation) -> tuple[Subcircuit, ...]:
@@ -112,6 +127,8 @@ def _models(realised: Realisation) -> tuple[Subcircuit, ...]:
         models.append(tube_model(realised.device))
     if _gain_from(realised) == "feedback":
         models.append(opamp_model())
+    if crystals := [block for block in realised.blocks if isinstance(block, Crystal)]:
+        models.append(crystal_model(crystals[0].quartz))
     return tuple(models)
 
 
@@ -121,17 +138,18 @@ def _gain_from(realised: Realisation) -> GainSource:
     return "devices" if any(isinstance(block, Tube) for block in realised.blocks) else "losses"
 
 
-def _output(realised: Realisation, response: Response, circuit: Circuit) -> Output:
+def _output(name: str, realised: Realisation, response: Response, circuit: Circuit) -> Output:
     first_node = "in" if "in" in circuit.nodes else "out"
     probe = Probe(
+        output=_pair(name, circuit),
         reference="in" if realised.input_prediction else None,
-        port=(first_node, GROUND) if realised.source_ohms else None,
+        port=_pair(first_node, circuit) if realised.source_ohms else None,
         source_ohms=realised.source_ohms,
         load_ohms=realised.load_ohms,
-        taps=tuple(element.nodes[-1] for element in circuit.elements if element.kind == "X"),
+        taps=_stage_outputs(circuit),
     )
     return Output(
-        MAIN_OUTPUT,
+        name,
         probe,
         bands_of(response),
         response,
@@ -140,3 +158,18 @@ def _output(realised: Realisation, response: Response, circuit: Circuit) -> Outp
         gain_from=_gain_from(realised),
         is_active=_gain_from(realised) != "losses",
     )
+
+
+def _pair(node: str, circuit: Circuit) -> Pair:
+    """The node, and its like in the second leg if there is one."""
+    twin = node + SECOND_LEG.lower()
+    return node, twin if twin in circuit.nodes else GROUND
+
+
+def _stage_outputs(circuit: Circuit) -> tuple[str, ...]:
+    """Each amplifier's output; where it drives a transformer, the secondary."""
+    nodes = {element.name: element.nodes for element in circuit.elements}
+    coupled = [element.refs for element in circuit.elements if element.kind == "K"]
+    secondaries = {nodes[primary][0]: nodes[secondary][0] for primary, secondary in coupled}
+    outputs = [element.nodes[-1] for element in circuit.elements if element.refs in ((TUBE,), (OPAMP,))]
+    return tuple(secondaries.get(node, node) for node in outputs)

@@ -1,202 +1,210 @@
 """Where each symbol and wire of a schematic goes. The signal runs along y = 0, from left to right."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
-from ...netlists.blocks import Block, Group, Network, Part, Stage, Tube
-from ...netlists.wiring import amplifier_names
+from ...netlists.blocks import Arm, Block, Branch, Crystal, Group, Network, Part, Stage, Transformer, Tube
+from ...netlists.circuit import GROUND
+from ...spec.under_test import CircuitUnderTest
+from .opamp_stages import stage_piece
+from .piece import ABOVE, ALONG, BESIDE, DOWN, DROP, Piece, Point, Symbol, in_a_row, size
 
-Point = tuple[float, float]
-ALONG, DOWN = 2.4, 1.7  # a part's length, lying and standing
-_ABOVE, _BESIDE = 1.5, 2.5  # the room that it needs for its label, lying and standing
-_STUB = 0.35
-OPAMP_LENGTH, OPAMP_PINS = 2.165, 1.25
+TUBE_WIDTH = 3.2
+WINDING_GAP = 1.1  # between a transformer's coils
+_LEAD = 0.4  # of wire before a part that hangs from the line
+_LOAD_LEAD = 0.6
+_FORK_LEAD = 1.0  # more wire after the source, so that the way down to a branch clears its label
+_BETWEEN_ROWS = 2.2
+_LEAST_LEG_GAP = 2 * DOWN + 0.4  # room for the halves of a load
 
 
 @dataclass(frozen=True)
-class Symbol:
-    """A part, the source or a tube between two points; or an op-amp with (plus, minus, output)."""
+class Chain:
+    """The pieces on the way to one output. `legs` are the heights of the lines that run from piece to piece."""
 
-    kind: str
-    name: str
-    pins: tuple[Point, ...]
-
-
-@dataclass
-class Piece:
-    """A stretch of schematic that cannot be broken across rows. The signal leaves at (width, 0)."""
-
-    width: float = 0.0
-    symbols: list[Symbol] = field(default_factory=list)
-    wires: list[tuple[Point, Point]] = field(default_factory=list)
-    grounds: list[Point] = field(default_factory=list)
-
-    def wire(self, *points: Point) -> None:
-        """A wire through the points."""
-        self.wires += [(a, b) for a, b in pairwise(points) if a != b]
-
-    def advance(self, length: float) -> None:
-        """Lengthen the signal line."""
-        self.wire((self.width, 0), (self.width + length, 0))
-        self.width += length
-
-    def lying(self, part: Part | None, x: float, y: float) -> float:
-        """A part from (x, y) to the right, if there is one; returns where it ends."""
-        if part:
-            self.symbols.append(Symbol(part.kind, part.name, ((x, y), (x + ALONG, y))))
-        return x + ALONG * bool(part)
-
-    def hanging(self, network: Network | None, x: float, y: float) -> float:
-        """A network from (x, y) down to ground, if there is one; returns its width."""
-        if network is None:
-            return 0.0
-        length, thickness = _size(network, True)
-        self.network(network, (x, y), max(length, 2.2), True)
-        self.grounds.append((x, y - max(length, 2.2)))
-        return thickness
-
-    def network(self, network: Network, start: Point, length: float, standing: bool) -> None:
-        """A network from `start`, downward or to the right, stretched to a length."""
-
-        def at(along: float, across: float) -> Point:
-            return (start[0] + across, start[1] - along) if standing else (start[0] + along, start[1] + across)
-
-        if isinstance(network, Part):
-            self.symbols.append(Symbol(network.kind, network.name, (start, at(length, 0))))
-            return
-        sizes, offset = [_size(member, standing) for member in network.members], 0.0
-        if network.series:
-            stretch = length / sum(size[0] for size in sizes)
-            for member, (own, _) in zip(network.members, sizes, strict=True):
-                self.network(member, at(offset, 0), own * stretch, standing)
-                offset += own * stretch
-            return
-        last = (0.0, 0.0), (length, 0.0)
-        for member, (_, thickness) in zip(network.members, sizes, strict=True):
-            ends = (_STUB, offset), (length - _STUB, offset)
-            for old, new in zip(last, ends, strict=True):
-                self.wire(at(*old), at(*new))
-            self.network(member, at(*ends[0]), length - 2 * _STUB, standing)
-            last, offset = ends, offset + thickness
-
-    def amplifier(self, name: str, x: float, inverting: bool) -> float:
-        """An op-amp whose upper input is on the signal line. Its output rises to the line at the x returned."""
-        upper, lower, output = (x, 0.0), (x, -OPAMP_PINS), (x + OPAMP_LENGTH, -OPAMP_PINS / 2)
-        self.symbols.append(Symbol("U", name, (lower, upper, output) if inverting else (upper, lower, output)))
-        self.wire(output, (output[0] + 0.3, output[1]), (output[0] + 0.3, 0))
-        return output[0] + 0.3
-
-    def inverter(self, name: str, across: Part | None, grounded: bool = True) -> None:
-        """An op-amp with its minus input on the line and a part from there to its output."""
-        start = self.width
-        self.advance(0.9)
-        end = self.amplifier(name, self.width, True)
-        self.bridge(across, start, end, _ABOVE)
-        if grounded:
-            self.wire((self.width, -OPAMP_PINS), (self.width - 0.4, -OPAMP_PINS), (self.width - 0.4, -1.6))
-            self.grounds.append((self.width - 0.4, -1.6))
-        self.width = end
-
-    def bridge(self, part: Part | None, start: float, end: float, height: float, foot: float = 0.0) -> None:
-        """A part above the line, from one x to another; its legs come down to `foot`."""
-        if part:
-            self.wire((start, foot), (start, height))
-            self.wire((self.lying(part, start, height), height), (end, height), (end, foot))
+    pieces: list[Piece]
+    legs: tuple[float, ...] = (0.0,)
 
 
-def _size(network: Network, standing: bool) -> tuple[float, float]:
-    """A network's length and thickness."""
-    if isinstance(network, Part):
-        return (DOWN, _BESIDE) if standing else (ALONG, _ABOVE)
-    lengths, thicknesses = zip(*(_size(member, standing) for member in network.members), strict=True)
-    return (sum(lengths), max(thicknesses)) if network.series else (max(lengths) + 2 * _STUB, sum(thicknesses))
+def sheet(under_test: CircuitUnderTest) -> Piece:
+    """The whole ideal circuit, unbroken: a symbol for each element, with its pins in the netlist's order.
+
+    The circuit must have `blocks`. The ends of a user's own circuit go by their roles: VIN, RS and RL.
+    """
+    main, *branches = chains(under_test)
+    whole = in_a_row(main.pieces)
+    fork_x = round(main.pieces[0].width, 6)
+    y = 0.0
+    for branch in branches:
+        row = in_a_row(branch.pieces)
+        lower = round(min(whole.heights) - _BETWEEN_ROWS - max(row.heights), 6)
+        whole.wire((fork_x, y), (fork_x, lower))
+        whole.add(row, fork_x, lower)
+        y = lower
+    return replace(whole, symbols=_in_netlist_order(whole, under_test))
 
 
-def pieces(blocks: Sequence[Block], source_ohms: float, load_ohms: float) -> list[Piece]:
-    """The whole circuit, from the source to the load."""
-    first = Piece(symbols=[Symbol("V", "VIN", ((0, -2.2), (0, 0)))], grounds=[(0, -2.2)])
-    first.advance(0.4)
-    first.width = first.lying(Part("R", source_ohms, "RS") if source_ohms else None, first.width, 0)
-    first.advance(0.5 if source_ohms else 1.0)
-    found = [first, *map(_block, blocks)]
-    last = Piece()
-    last.advance(0.6)
-    last.hanging(Part("R", load_ohms, "RL") if math.isfinite(load_ohms) else None, 0.6, 0)
-    return [*found, last]
+def chains(under_test: CircuitUnderTest) -> list[Chain]:
+    """The main chain, from the source on; then each branch's, from the end of the source's piece on."""
+    assert under_test.blocks
+    probe = under_test.probe
+    main = [block for block in under_test.blocks if not isinstance(block, Branch)]
+    branches = [block for block in under_test.blocks if isinstance(block, Branch)]
+    if probe.output[1] != GROUND:
+        arms = [block for block in main if isinstance(block, Arm)]
+        return [_balanced(arms, probe.source_ohms, probe.load_ohms)]
+    source = _source(probe.source_ohms)
+    if branches:
+        source.advance(_FORK_LEAD)
+    found = [Chain([source, *map(_block, main), _load("RL", probe.load_ohms, "out")])]
+    for branch in branches:
+        found.append(Chain([*map(_block, branch.blocks), _load(branch.load, branch.load_ohms, branch.output)]))
+    return found
 
 
-def _block(block: Block) -> Piece:
-    piece = Piece()
-    if isinstance(block, Stage):
-        draw = {"non-inverting": _non_inverting, "inverting": _inverting}.get(block.form, _state_variable)
-        draw(piece, block, dict(block.slots))
-        piece.advance(0.5)
-    elif isinstance(block, Tube):
-        piece.symbols.append(Symbol("X", block.name, ((0, 0), (2.8, 0))))
-        piece.width = 2.8
-    elif block.shunt:
-        network = block.network
-        for branch in network.members if isinstance(network, Group) and not network.series else (network,):
-            piece.advance(0.4)
-            piece.advance(piece.hanging(branch, piece.width, 0) - 0.4)
-    else:
-        piece.width = _size(block.network, False)[0]
-        piece.network(block.network, (0, 0), piece.width, False)
+def nets(piece: Piece) -> Callable[[Point], Point]:
+    """A function that gives one and the same point for all that the piece's wires and grounds join."""
+    leaders: dict[Point, Point] = {}
+
+    def net(point: Point) -> Point:
+        while point in leaders:
+            point = leaders[point]
+        return point
+
+    for start, end in (*piece.wires, *((ground, piece.grounds[0]) for ground in piece.grounds)):
+        if net(start) != net(end):
+            leaders[net(start)] = net(end)
+    return net
+
+
+def _in_netlist_order(whole: Piece, under_test: CircuitUnderTest) -> list[Symbol]:
+    """The symbols, with each part turned round that was laid from its second node to its first."""
+    net = nets(whole)
+    own_ends = {role: name for role, name in under_test.end_names.items() if role != name}
+    nodes = {element.name: element.nodes for element in under_test.builder.ideal.elements}
+    placed = [(symbol, nodes.get(own_ends.get(symbol.name, symbol.name))) for symbol in whole.symbols]
+    possible: dict[Point, set[str]] = {net(ground): {GROUND} for ground in whole.grounds}
+    for symbol, joined in placed:
+        for pin in symbol.pins if joined else ():
+            possible[net(pin)] = possible.get(net(pin), set(joined or ())) & set(joined or ())
+
+    def is_backward(symbol: Symbol, joined: tuple[str, ...] | None) -> bool:
+        if joined is None or symbol.kind not in "RLCV":
+            return False
+        return possible[net(symbol.pins[0])] == {joined[1]} or possible[net(symbol.pins[1])] == {joined[0]}
+
+    return [replace(s, pins=s.pins[::-1]) if is_backward(s, joined) else s for s, joined in placed]
+
+
+def _source(ohms: float) -> Piece:
+    piece = Piece(symbols=[Symbol("V", "VIN", ((0, 0), (0, -DROP)))], grounds=[(0, -DROP)])
+    piece.advance(_LEAD)
+    if ohms:
+        piece.width = piece.lying(Part("R", ohms, "RS"), piece.width, 0)
+    piece.advance(0.5 if ohms else 1.0)
     return piece
 
 
-def _front(piece: Piece, slots: dict[str, Part]) -> float:
-    """The input part, what hangs from the node after it, and the middle part; returns that node's x."""
-    piece.width = node = piece.lying(slots.get("input"), 0, 0)
-    for slot in ("divider", "shunt"):
-        piece.advance(piece.hanging(slots.get(slot), piece.width, 0) - 0.3 * (slot in slots))
-    piece.width = piece.lying(slots.get("middle"), piece.width, 0)
-    return node
+def _load(name: str, ohms: float, output: str) -> Piece:
+    piece = Piece(terminals={output: (_LOAD_LEAD, 0)})
+    piece.advance(_LOAD_LEAD)
+    if math.isfinite(ohms):
+        piece.hanging(Part("R", ohms, name), _LOAD_LEAD, 0)
+    return piece
 
 
-def _non_inverting(piece: Piece, stage: Stage, slots: dict[str, Part]) -> None:
-    node = _front(piece, slots)
-    piece.advance(piece.hanging(slots.get("foot"), piece.width, 0) + 0.7)
-    x, y = piece.width - 0.4, -3.3 if "gain" in slots else -2.3
-    end = piece.amplifier(amplifier_names(stage)[0], piece.width, False)
-    piece.bridge(slots.get("feedback"), node, end, 1.7)
-    piece.wire((piece.width, -OPAMP_PINS), (x, -OPAMP_PINS), (x, y))
-    piece.wire((piece.lying(slots.get("gain"), x, y), y), (end, y), (end, -OPAMP_PINS / 2))
-    piece.hanging(slots.get("gain foot"), x, y)
-    piece.width = end
+def _block(block: Block) -> Piece:
+    if isinstance(block, Stage):
+        return stage_piece(block)
+    if isinstance(block, Tube):
+        return Piece(TUBE_WIDTH, [Symbol("X", block.name, ((0, 0), (TUBE_WIDTH, 0)))])
+    if isinstance(block, Crystal):
+        return Piece(ALONG, [Symbol("Y", block.name, ((0, 0), (ALONG, 0)))])
+    if isinstance(block, Transformer):
+        return _transformer(block)
+    assert isinstance(block, Arm)
+    piece = Piece()
+    if block.shunt:
+        for network in _side_by_side(block.network):
+            piece.advance(_LEAD)
+            piece.advance(piece.hanging(network, piece.width, 0) - _LEAD)
+    else:
+        piece.width = size(block.network, standing=False)[0]
+        piece.network(block.network, (0, 0), piece.width, standing=False)
+    return piece
 
 
-def _inverting(piece: Piece, stage: Stage, slots: dict[str, Part]) -> None:
-    node = _front(piece, slots)
-    piece.inverter(amplifier_names(stage)[0], slots["across"])
-    piece.wire((node, 0), (node, _ABOVE))
-    piece.bridge(slots["feedback"], node, piece.width, 2 * _ABOVE, _ABOVE)
+def _side_by_side(network: Network) -> tuple[Network, ...]:
+    """What a shunt arm hangs from the line, each from a point of its own."""
+    return network.members if isinstance(network, Group) and not network.series else (network,)
 
 
-def _state_variable(piece: Piece, stage: Stage, slots: dict[str, Part]) -> None:
-    names, low_rail, lowest = amplifier_names(stage), -3.3, -4.9
-    piece.width = summing = piece.lying(slots["input"], 0, 0)
-    piece.inverter(names[0], slots["high"], grounded=False)
-    taps = {"hp": piece.width}
-    for name, tap, order in zip(names[1:3], ("bp", "lp"), ("first", "second"), strict=True):
-        piece.width = piece.lying(slots[f"{order} R"], piece.width, 0)
-        piece.inverter(name, slots[f"{order} C"])
-        taps[tap] = piece.width
-    piece.bridge(slots["low"], summing, taps["lp"], 2 * _ABOVE, _ABOVE)
-    x, output_y = summing + 0.4, -OPAMP_PINS / 2
-    piece.wire((summing + 0.9, -OPAMP_PINS), (x, -OPAMP_PINS), (x, low_rail))
-    piece.wire((piece.lying(slots["band"], x, low_rail), low_rail), (taps["bp"], low_rail), (taps["bp"], output_y))
-    piece.hanging(slots["foot"], x, low_rail)
-    tap = stage.form.split()[1]
-    if tap == "bp":
-        piece.width += 0.7
-        piece.wire((taps["bp"], low_rail), (piece.width, low_rail), (piece.width, 0))
-    elif tap != "lp":
-        piece.wire((taps["hp"], output_y), (taps["hp"], lowest), (taps["lp"], lowest))
-        end = piece.lying(slots.get("sum high"), taps["lp"], lowest)
-        piece.width = piece.lying(slots.get("sum low"), piece.width, 0) + 0.7 * (tap == "hp")
-        piece.wire((end, lowest), (piece.width, lowest), (piece.width, 0))
-        if tap == "notch":
-            piece.inverter(names[3], slots["sum"])
+def _transformer(block: Transformer) -> Piece:
+    """The primary's label stands to its left, and the secondary's to its right."""
+    piece = Piece()
+    piece.advance(BESIDE - _LEAD)
+    piece.hanging(block.primary, piece.width, 0)
+    piece.symbols.append(Symbol("K", block.name, (), at=(piece.width + WINDING_GAP / 2, 0)))
+    piece.width += WINDING_GAP
+    piece.advance(piece.hanging(block.secondary, piece.width, 0) - _LEAD)
+    return piece
+
+
+def _balanced(arms: Sequence[Arm], source_ohms: float, load_ohms: float) -> Chain:
+    """The second leg runs below the first, far enough for any shunt arm and for its own parts' labels."""
+    lengths = [size(part, standing=True)[0] for arm in arms if arm.shunt for part in _side_by_side(arm.network)]
+    thicknesses = [size(arm.network, standing=False)[1] + ABOVE / 2 for arm in arms if not arm.shunt]
+    gap = max(_LEAST_LEG_GAP, *lengths, *thicknesses)
+    source = _balanced_source(source_ohms, gap, is_split=math.isinf(load_ohms))
+    return Chain([source, *(_balanced_arm(arm, gap) for arm in arms), _balanced_load(load_ohms, gap)], (0.0, -gap))
+
+
+def _balanced_source(ohms: float, gap: float, *, is_split: bool) -> Piece:
+    piece = Piece()
+    if is_split:
+        middle = (0, -gap / 2)
+        piece.symbols += [Symbol("V", "VIN", ((0, 0), middle)), Symbol("V", "VINN", (middle, (0, -gap)))]
+        _ground_beside(piece, middle, -0.8)
+    else:
+        piece.symbols.append(Symbol("V", "VIN", ((0, 0), (0, -gap))))
+    piece.advance(1.5, (0, -gap))
+    if ohms:
+        piece.lying(Part("R", ohms / 2, "RSN"), piece.width, -gap)
+        piece.width = piece.lying(Part("R", ohms / 2, "RS"), piece.width, 0)
+    piece.advance(0.5, (0, -gap))
+    return piece
+
+
+def _balanced_arm(arm: Arm, gap: float) -> Piece:
+    piece = Piece()
+    if arm.twin:
+        piece.width = size(arm.network, standing=False)[0]
+        piece.network(arm.network, (0, 0), piece.width, standing=False)
+        piece.network(arm.twin, (0, -gap), piece.width, standing=False)
+        return piece
+    for network in _side_by_side(arm.network):
+        piece.advance(_LEAD, (0, -gap))
+        piece.network(network, (piece.width, 0), gap, standing=True)
+        piece.advance(size(network, standing=True)[1] - _LEAD, (0, -gap))
+    return piece
+
+
+def _balanced_load(ohms: float, gap: float) -> Piece:
+    piece = Piece()
+    piece.advance(2 * _LOAD_LEAD, (0, -gap))
+    high = (piece.width, 0)
+    middle = (piece.width, -gap / 2)
+    low = (piece.width, -gap)
+    piece.terminals = {"out": high, "outn": low}
+    if math.isfinite(ohms):
+        piece.symbols += [Symbol("R", "RL", (high, middle)), Symbol("R", "RLN", (low, middle))]
+        _ground_beside(piece, middle, -0.8)
+    return piece
+
+
+def _ground_beside(piece: Piece, point: Point, offset: float) -> None:
+    corner = (point[0] + offset, point[1])
+    ground = (corner[0], corner[1] - 0.3)
+    piece.wire(point, corner, ground)
+    piece.grounds.append(ground)

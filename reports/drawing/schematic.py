@@ -1,138 +1,140 @@
 """Drawing a schematic with its values."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ...base.display import UNITS, show
 from ...base.text import one_line
+from ...netlists.blocks import Branch, Crystal, Part, Transformer, Tube
+from ...netlists.circuit import GROUND
+from ...netlists.devices import DEVICES
 from ...spec.parts.buying import Pieces
 from ...spec.under_test import CircuitUnderTest
 from ..plotting.style import INK, SIMULATED
-from .layout import Piece, Point, Symbol, pieces
+from .layout import Chain, chains, sheet
+from .piece import Piece, in_a_row
+from .symbols import LINE, MARK, Pen
 
 _ROW_WIDTH = 29.0
+_OVERHANG = 1.15  # the factor by which a row may pass that
 _INCHES = 0.4  # to a unit of the layout
-_LINE = 1.2
+_HEADROOM = 1.5  # above a row's highest wire, for labels
+_DEVICE_HEADROOM = 2.5
+_FOOTROOM = 1.0
+_LEFT_MARGIN = 1.4
+_RIGHT_MARGIN = 2.2
 _LONGEST_NAME = 12
-_TEXT: dict[str, Any] = {"fontsize": 9, "color": INK, "parse_math": False, "linespacing": 1.15}
-_SMALL: dict[str, Any] = _TEXT | {"fontsize": 8}
-_MARK: dict[str, Any] = _TEXT | {"color": SIMULATED}
 
 
-def schematic(synthesis: CircuitUnderTest, built: Mapping[str, Pieces] | None = None) -> Figure:
+@dataclass(frozen=True)
+class _Row:
+    """What is drawn side by side, with the marks that say where its lines come from and go on."""
+
+    piece: Piece
+    legs: tuple[float, ...] = (0.0,)
+    comes_from: str = ""
+    goes_to: str = ""
+
+
+def schematic(under_test: CircuitUnderTest, built: Mapping[str, Pieces] | None = None) -> Figure:
     """The circuit with its exact values, or with those as built. A long one goes on in further rows."""
     import schemdraw
 
-    assert synthesis.blocks
-    probe = synthesis.probe
-    rows = _rows(pieces(synthesis.blocks, probe.source_ohms, probe.load_ohms))
     figure = Figure()
     axes = figure.add_axes((0, 0, 1, 1))
-    drawing, labels = schemdraw.Drawing(canvas=axes, show=False, color=INK, lw=_LINE), _labels(synthesis, built or {})
-    y, widest = 0.0, 0.0
-    for number, row in enumerate(rows):
-        heights = [p[1] for piece in row for p in (*piece.grounds, *(pin for s in piece.symbols for pin in s.pins))]
-        y -= max(heights) + 1.5
-        whole = _joined(row, y)
-        _draw(axes, drawing, whole, labels)
-        ends = ((0.0, "right", number > 0, number), (whole.width, "left", number < len(rows) - 1, number + 1))
-        for x, side, continues, mark in ends:
-            if continues:
+    drawing = schemdraw.Drawing(canvas=axes, show=False, color=INK, lw=LINE)
+    pen = Pen(axes, drawing, _labels(under_test, built or {}), is_pentode=under_test.device == DEVICES["5847"])
+    y = 0.0
+    widest = 0.0
+    for row in _rows(under_test):
+        y -= max(row.piece.heights) + (_DEVICE_HEADROOM if under_test.device else _HEADROOM)
+        placed = Piece()
+        placed.add(row.piece, 0, y)
+        pen.draw(placed)
+        for x, side, mark in ((0.0, "right", row.comes_from), (placed.width, "left", row.goes_to)):
+            for leg, suffix in zip(row.legs if mark else (), ("", "n"), strict=False):
                 box = {"boxstyle": "round", "fc": "white", "ec": SIMULATED}
-                axes.text(x, y, f" {mark} ", ha=side, va="center", bbox=box, **_MARK)
-        if number == len(rows) - 1:
-            axes.text(whole.width, y + 0.2, labels["out"], ha="center", va="bottom", **_MARK)
-            axes.plot(whole.width, y, "o", ms=5, mfc="white", mec=INK, zorder=5)
-        y, widest = y + min(heights) - 1.0, max(widest, whole.width)
+                axes.text(x, y + leg, f" {mark}{suffix} ", ha=side, va="center", bbox=box, **MARK)
+        y += min(row.piece.heights) - _FOOTROOM
+        widest = max(widest, placed.width)
     drawing.draw(show=False)
-    axes.set(xlim=(-1.2, widest + 2.2), ylim=(y, 0), aspect="equal")
+    axes.set(xlim=(-_LEFT_MARGIN, widest + _RIGHT_MARGIN), ylim=(y, 0), aspect="equal")
     axes.axis("off")
-    figure.set_size_inches((widest + 3.4) * _INCHES, -y * _INCHES)
+    figure.set_size_inches((_LEFT_MARGIN + widest + _RIGHT_MARGIN) * _INCHES, -y * _INCHES)
     return figure
 
 
-def _labels(synthesis: CircuitUnderTest, built: Mapping[str, Pieces]) -> dict[str, str]:
-    ends = {role: one_line(synthesis.end_names.get(role, role), _LONGEST_NAME) for role in ("VIN", "RS", "RL")}
-    labels = {
-        "VIN": ends["VIN"],
-        "RS": f"{ends['RS']}\n{show(synthesis.probe.source_ohms, 'Ω')}",
-        "RL": f"{ends['RL']}\n{show(synthesis.probe.load_ohms, 'Ω')}",
-        "out": one_line(synthesis.main.name, _LONGEST_NAME),
-    }
-    for part in synthesis.parts:
-        values = "\n∥ ".join(show(value, UNITS[part.kind]) for value in built.get(part.name, (part.value,)))
-        name = f"{part.name} stray" if part.stray else one_line(part.name, _LONGEST_NAME)
-        labels[part.name] = f"{name}\n{values}"
-    if device := synthesis.device:
-        figures = show(device.gm, "S"), f"{show(device.cin, 'F')} in", f"{show(device.cout, 'F')} out"
-        labels["X"] = "\n".join((one_line(device.name, 14), *figures))
-    return labels
+def _rows(under_test: CircuitUnderTest) -> list[_Row]:
+    main, *branches = chains(under_test)
+    whole = sheet(under_test)
+    if whole.width <= _ROW_WIDTH:
+        return [_Row(whole)]
+    if branches:
+        source = main.pieces[0]
+        source.terminals["in"] = (source.width, 0)
+    rows: list[_Row] = []
+    breaks = 0
+    for chain in (main, *branches):
+        comes_from = "" if chain is main else "in"
+        stretches = _stretches(chain)
+        for stretch in stretches[:-1]:
+            breaks += 1
+            rows.append(_Row(in_a_row(stretch), chain.legs, comes_from, str(breaks)))
+            comes_from = str(breaks)
+        rows.append(_Row(in_a_row(stretches[-1]), chain.legs, comes_from))
+    return rows
 
 
-def _rows(found: list[Piece]) -> list[list[Piece]]:
+def _stretches(chain: Chain) -> list[list[Piece]]:
     """The pieces in rows of about equal length; the source and the load never stand alone."""
-    total = sum(piece.width for piece in found)
+    total = sum(piece.width for piece in chain.pieces)
     target = total / math.ceil(total / _ROW_WIDTH)
-    rows, done = [found[:2]], found[0].width + found[1].width
-    for piece in found[2:]:
-        too_wide = sum(other.width for other in rows[-1]) + piece.width > 1.15 * _ROW_WIDTH
-        if piece is not found[-1] and (too_wide or done + piece.width / 2 > target * len(rows)):
-            rows.append([Piece(0.5, wires=[((0, 0), (0.5, 0))])])
+    rows = [chain.pieces[:2]]
+    done = sum(piece.width for piece in rows[0])
+    for piece in chain.pieces[2:]:
+        is_too_wide = sum(other.width for other in rows[-1]) + piece.width > _OVERHANG * _ROW_WIDTH
+        is_due = done + piece.width / 2 > target * len(rows)
+        if piece is not chain.pieces[-1] and (is_too_wide or is_due):
+            lead = Piece()
+            lead.advance(0.5, chain.legs)
+            rows.append([lead])
         rows[-1].append(piece)
         done += piece.width
     return rows
 
 
-def _joined(row: list[Piece], y: float) -> Piece:
-    whole = Piece()
-    for piece in row:
+def _labels(under_test: CircuitUnderTest, built: Mapping[str, Pieces]) -> dict[str, str]:
+    labels = dict(_end_labels(under_test))
+    for part in under_test.parts:
+        labels[part.name] = _part_label(part, built.get(part.name, (part.value,)))
+    device = under_test.device
+    for block in under_test.blocks or ():
+        if isinstance(block, Branch):
+            labels[block.load] = f"{block.load}\n{show(block.load_ohms, 'Ω')}"
+        elif isinstance(block, Crystal):
+            labels[block.name] = f"{block.name}\n{show(block.quartz.fs, 'Hz', 7)}"
+        elif isinstance(block, Transformer):
+            labels[block.name] = f"{block.name}\nk = {block.coupling:.4g}"
+        elif isinstance(block, Tube) and device:
+            capacitances = f"{show(device.cin, 'F')} in, {show(device.cout, 'F')} out"
+            labels[block.name] = f"{block.name}: {one_line(device.name, 14)}\n{show(device.gm, 'S')}\n{capacitances}"
+    return labels
 
-        def moved(point: Point, x: float = whole.width) -> Point:
-            return round(point[0] + x, 6), round(point[1] + y, 6)
 
-        whole.symbols += [Symbol(s.kind, s.name, tuple(map(moved, s.pins))) for s in piece.symbols]
-        whole.wires += [(moved(a), moved(b)) for a, b in piece.wires]
-        whole.grounds += map(moved, piece.grounds)
-        whole.width += piece.width
-    return whole
+def _end_labels(under_test: CircuitUnderTest) -> Iterator[tuple[str, str]]:
+    probe = under_test.probe
+    halves = 1 if probe.output[1] == GROUND else 2
+    ohms = {"RS": probe.source_ohms, "RSN": probe.source_ohms, "RL": probe.load_ohms, "RLN": probe.load_ohms}
+    for role in ("VIN", "VINN", *ohms):
+        name = one_line(under_test.end_names.get(role, role), _LONGEST_NAME)
+        yield role, f"{name}\n{show(ohms[role] / halves, 'Ω')}" if role in ohms else name
+    yield "out", one_line(under_test.main.name, _LONGEST_NAME)
 
 
-def _draw(axes: Axes, drawing: Any, piece: Piece, labels: Mapping[str, str]) -> None:
-    from schemdraw import elements
-
-    shapes = {"R": elements.Resistor, "L": elements.Inductor, "C": elements.Capacitor, "V": elements.SourceSin}
-    lines: list[Any] = list(piece.wires)
-    grounds = list(piece.grounds)
-    for symbol in piece.symbols:
-        (x, y), (x2, y2) = symbol.pins[:2]
-        middle = (x + x2) / 2, (y + y2) / 2
-        if symbol.kind == "U":
-            opamp = elements.Opamp().right().anchor("out").at(symbol.pins[2])
-            drawing.add(opamp.flip() if y > y2 else opamp)
-            axes.text(x + 1.3, middle[1] - 0.75, symbol.name[1:], ha="left", va="top", **_SMALL)
-        elif symbol.kind == "X":
-            lines += [
-                [(x, y), (x + 0.6, y)],
-                [(x + 2.2, y), (x + 0.6, y + 0.8), (x + 0.6, y - 0.8), (x + 2.2, y), (x2, y)],
-            ]
-            axes.text(x + 1.1, y, symbol.name, ha="center", va="center", **_TEXT)
-            axes.text(x + 1.4, y - 1.0, labels["X"], ha="center", va="top", **_SMALL)
-        else:
-            drawing.add(shapes[symbol.kind]().endpoints(*symbol.pins))
-            if y == y2:
-                axes.text(middle[0], y + 0.35, labels[symbol.name], ha="center", va="bottom", **_TEXT)
-            else:
-                gap = 0.6 if symbol.kind == "V" else 0.4
-                axes.text(x + gap, middle[1], labels[symbol.name], ha="left", va="center", **_TEXT)
-    lines += [[(x - w, y - d), (x + w, y - d)] for x, y in grounds for w, d in ((0.3, 0), (0.19, 0.13), (0.07, 0.26))]
-    axes.add_collection(LineCollection(lines, colors=INK, linewidths=_LINE, capstyle="round"))
-    meetings = Counter(p for points in (*piece.wires, *(symbol.pins for symbol in piece.symbols)) for p in points)
-    dots = np.array([point for point, count in meetings.items() if count > 2]).reshape(-1, 2)
-    axes.plot(dots[:, 0], dots[:, 1], "o", ms=3.5, color=INK)
+def _part_label(part: Part, pieces: Pieces) -> str:
+    values = "\n∥ ".join(show(value, UNITS[part.kind]) for value in pieces)
+    name = f"{part.name} stray" if part.stray else one_line(part.name, _LONGEST_NAME)
+    return f"{name}\n{values}"

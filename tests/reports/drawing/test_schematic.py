@@ -2,9 +2,8 @@
 
 import polebench
 import pytest
-from helpers import ACTIVE, AMPLIFIER, LOWPASS, synthesised
-from polebench.reports.drawing.layout import pieces
-from polebench.reports.drawing.schematic import _joined
+from helpers import ACTIVE, AMPLIFIER, LOWPASS, saved, synthesised
+from polebench.reports.drawing.layout import sheet
 
 BANDSTOP = {"band": "bandstop", "passband": [8e6, 12e6], "family": "elliptic", "stopband": [9e6, 10.7e6], "order": 5}
 FORMS = [
@@ -27,7 +26,17 @@ FORMS = [
 @pytest.mark.parametrize("keys", FORMS)
 def test_the_drawn_wires_make_the_netlists_nodes(keys):
     synthesis = synthesised(keys)
-    drawn = _joined(pieces(synthesis.realisation.blocks, synthesis.probe.source_ohms, synthesis.probe.load_ohms), 0)
+    assert_drawn_as_wired(synthesis)
+
+
+def test_a_users_own_ladder_keeps_the_order_of_its_pins():
+    saved("own.cir", "own\nV1 a 0 AC 1\nRS b a 50\nC1 0 b 1n\nL1 c b 1u\nC2 c out 1n\nRL 0 out 50\n.ac dec 9 1k 1G\n")
+    own = polebench.design(file="own.cir", limit=[{"of": "loss", "from": 1e6, "to": 2e6, "max": 90}])
+    assert_drawn_as_wired(polebench.synthesise(own))
+
+
+def assert_drawn_as_wired(under_test):
+    drawn = sheet(under_test)
     parent = {}
 
     def net(point):
@@ -36,17 +45,18 @@ def test_the_drawn_wires_make_the_netlists_nodes(keys):
     for a, b in [*drawn.wires, *((point, "ground") for point in drawn.grounds)]:
         if net(a) != net(b):
             parent[net(a)] = net(b)
-    nets, nodes = (
-        {net("ground"): {"ground"}, net((round(drawn.width, 6), 0)): {"out"}},
-        {"0": {"ground"}, "out": {"out"}},
-    )
+    nets = {net("ground"): {"ground"}} | {net(point): {name} for name, point in drawn.terminals.items()}
     for symbol in drawn.symbols:
         for index, pin in enumerate(symbol.pins):
-            nets.setdefault(net(pin), set()).add((symbol.name, index * (symbol.kind in "UX")))
-    for element in synthesis.builder.ideal.elements:
+            nets.setdefault(net(pin), set()).add((under_test.end_names.get(symbol.name, symbol.name), index))
+    nodes = {node: {node} for output in under_test.outputs for node in output.probe.output} | {"0": {"ground"}}
+    elements = under_test.builder.ideal.elements
+    for element in elements:
         for index, node in enumerate(element.nodes):
-            nodes.setdefault(node, set()).add((element.name, index * (element.kind == "X")))
+            nodes.setdefault(node, set()).add((element.name, index))
     assert set(map(frozenset, nets.values())) == set(map(frozenset, nodes.values()))
+    assert len(drawn.symbols) == len(elements)
+    assert all(a[0] == b[0] or a[1] == b[1] for a, b in drawn.wires)
 
 
 @pytest.mark.parametrize("keys", [*FORMS[:7:2], LOWPASS | BANDSTOP | {"order": 31, "stopband": [8.1e6, 11.85e6]}])
