@@ -1,7 +1,8 @@
-"""A stagger-tuned amplifier: one tube and one parallel tuned circuit for each pair of poles."""
+"""A tuned amplifier: each device drives one parallel tank, or two whose coils are coupled."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,131 +11,287 @@ from ...base.bands import relative_width
 from ...base.display import Table, show
 from ...base.errors import NoCircuitError
 from ...base.zpk import Zpk
-from ...netlists.blocks import Arm, Block, Group, Part, Tube
+from ...netlists.blocks import Arm, Block, Group, Part, Transformer, Tube
 from ...netlists.devices import Device
 from ...spec.design import Design
+from ...spec.tables.circuit import CircuitTable
 from ...spec.tables.response import Response
 from ..approximation.families import FAMILIES
+from ..approximation.families.family import solve
 from ..approximation.functions import Approximation, approximate
 from ..approximation.transforms import exact_bandpass, narrowband_bandpass
-from .topology import Realisation, Topology, resistive_ends
+from .interstages import Interstage, Tank, double_tuned, double_tuned_approximation, single_tuned
+from .topology import Realisation, Topology
+
+_ROUNDING = 1e-12  # a part that makes up less than this share of its tank's R or C is left out
+_TIGHT_COUPLING = 0.6  # more than coils side by side can have
+_LOG_FARADS = (-60.0, 200.0)  # between which the padding is sought
+_MOST_STABLE_DB = 100.0
 
 
 @dataclass(frozen=True)
-class _Tuning:
-    """The two poles of one stage, as s/2π in Hz: a conjugate pair, or two real ones."""
+class _Node:
+    """A tank in its place: what the devices and the wiring put there, and the capacitance that it has in all.
 
-    first: complex
-    second: complex
+    One that `drives_the_load` is damped by that alone, which fixes its capacitance.
+    """
 
-    @property
-    def width(self) -> float:
-        """1/RC, in rad/s."""
-        return -2 * math.pi * (self.first + self.second).real
+    tank: Tank
+    device_farads: float
+    stray: float
+    siemens: float
+    farads: float
+    drives_the_load: bool = False
 
-    @property
-    def resonance(self) -> float:
-        """1/√(LC), in rad/s."""
-        return 2 * math.pi * math.sqrt((self.first * self.second).real)
 
-    def __str__(self) -> str:
-        if self.first.imag:
-            return f"{show(self.first.real, 'Hz', 6)} ± j{show(abs(self.first.imag), 'Hz', 6)}"
-        return f"{show(self.first.real, 'Hz', 6)} and {show(self.second.real, 'Hz', 6)}"
+@dataclass(frozen=True)
+class _Stage:
+    interstage: Interstage
+    nodes: tuple[_Node, ...]
+
+    def gain(self, gm: float, unit_hz: float) -> float:
+        """The constant of its normalised response: −gm·s/C over one tank's poles, −gm·k·ω₁ω₂·s/√(C₁C₂) over two's."""
+        radians = 2 * math.pi * unit_hz
+        if len(self.nodes) == 1:
+            return -gm / (radians * self.nodes[0].farads)
+        each = (node.tank.resonance / (radians * math.sqrt(node.farads)) for node in self.nodes)
+        return -gm * self.interstage.coupling * math.prod(each) / radians
+
+    def padded(self, farads: float) -> "_Stage":
+        """The stage with each tank that is free brought up to this capacitance."""
+        nodes = (n if n.drives_the_load else replace(n, farads=max(n.farads, farads)) for n in self.nodes)
+        return replace(self, nodes=tuple(nodes))
 
 
 def realise(design: Design) -> Realisation:
-    """Each stage's R = 1/(2|σ|C) and L = 1/(|s|²C). The output stage's R is the load and its equal in series."""
-    response, table = design.asked, design.circuit.device
-    source, load = resistive_ends(design)
+    """Each tank's R and L follow from its poles and its capacitance, which is the least that gives the gain."""
+    response = design.asked
+    circuit = design.circuit
+    assert circuit.device
+    device = Device(**dict(circuit.device))
+    source, load = _ends(circuit, device)
+    approximation, interstages = _interstages(response, circuit)
+    function = approximation.function
+    stages = _stages(interstages, device, circuit.stray, load)
+    if circuit.gives("gain"):
+        stages = _padded_for(circuit.gain, stages, device, function, load)
+        prediction = function.scaled(circuit.gain * (-1) ** len(stages))
+    else:
+        _require_capacitance(stages)
+        prediction = replace(function, gain=_constant(stages, device, function.unit_hz, load))
+
+    blocks: list[Block] = [Arm.across(Part("R", source / (1 - source / device.rin), "RIN"))]
+    for number, stage in enumerate(stages, 1):
+        blocks += [Tube(f"X{number}"), *_stage_blocks(stage, number, load)]
+    tables = [_stage_table(stages, load)]
+    if circuit.interstage == "single-tuned":
+        tables.append(_narrowband_table(approximation, response))
+    grid, grid_notes = _first_grid(source, device, response)
+    peak_db = float(decibels(prediction.peak()))
+    return Realisation(
+        tuple(blocks),
+        source,
+        load,
+        approximation,
+        prediction,
+        input_prediction=grid,
+        device=device,
+        tables=tuple(tables),
+        notes=(_gain_note(peak_db, stages, load), *grid_notes),
+        warnings=_warnings(peak_db, stages),
+    )
+
+
+def _ends(circuit: CircuitTable, device: Device) -> tuple[float, float]:
+    if not circuit.source:
+        raise NoCircuitError('[circuit] source: a tuned-cascade needs a source resistance; give one, such as "50 ohm"')
+    if device.rin <= circuit.source:
+        raise NoCircuitError("[circuit] device: its rin must be above the source's resistance; lower source")
+    if isinstance(circuit.load, float):
+        return circuit.source, circuit.load
+    return circuit.source, math.inf if circuit.load == "open" else circuit.source
+
+
+def _interstages(response: Response, circuit: CircuitTable) -> tuple[Approximation, list[Interstage]]:
     family = FAMILIES[response.family]
     if response.band != "bandpass" or family.direct or family.has_traps:
         raise NoCircuitError(
             "[circuit] topology: a tuned-cascade gives only a band-pass of the butterworth, chebyshev, bessel or "
             'legendre family; change [response], or use "ladder" or "buffered"'
         )
-    assert table
-    device, stray = Device(**dict(table)), design.circuit.stray
-    approximation = approximate(response)
-    *inner, last = _output_last(_tunings(approximation, response), device, stray, load)
-    between = device.cin + device.cout + stray
-    if between <= 0 or device.rin <= source:
-        raise NoCircuitError("[circuit] device: it needs some capacitance, and an rin above the source's resistance")
+    if circuit.interstage == "single-tuned":
+        approximation = approximate(response)
+        return approximation, single_tuned(approximation, response)
+    if response.family not in ("butterworth", "chebyshev"):
+        raise NoCircuitError(
+            "[circuit] interstage: coupled tanks give a butterworth or a chebyshev, but not the zeros at the origin "
+            f'that a {response.family} has; change the family, or use "single-tuned"'
+        )
+    approximation = double_tuned_approximation(response)
+    return approximation, double_tuned(approximation)
 
-    blocks: list[Block] = [Arm.across(Part("R", source / (1 - source / device.rin), "RIN"))]
+
+def _stages(interstages: list[Interstage], device: Device, stray: float, load: float) -> list[_Stage]:
+    """The stages in order, unpadded. Into a load, the widest that needs no negative padding goes last: most gain."""
+    lasts = [_last_stage(interstage, device, stray, load) for interstage in interstages]
+    last = lasts[-1] if math.isinf(load) else _widest_matched(lasts, load)
+    inner = [interstage for interstage in interstages if interstage is not last.interstage]
+    return [*(_stage(interstage, device, stray) for interstage in inner), last]
+
+
+def _stage(interstage: Interstage, device: Device, stray: float) -> _Stage:
+    """Between a plate and a grid. Coupled tanks have one of them each, and half of the stray."""
+    if len(interstage.tanks) == 1:
+        places = [(device.cin + device.cout, stray, 1 / device.rin + 1 / device.rout)]
+    else:
+        places = [(device.cout, stray / 2, 1 / device.rout), (device.cin, stray / 2, 1 / device.rin)]
+    nodes = []
+    for tank, (farads, wiring, siemens) in zip(interstage.tanks, places, strict=True):
+        # Where the device alone would damp a tank too much, padding narrows it again.
+        nodes.append(_Node(tank, farads, wiring, siemens, max(farads + wiring, siemens / tank.width)))
+    return _Stage(interstage, tuple(nodes))
+
+
+def _last_stage(interstage: Interstage, device: Device, stray: float, load: float) -> _Stage:
+    """With no grid to drive. An open secondary is padded like its primary, so that it does not hang on strays alone."""
+    *others, output = _stage(interstage, replace(device, cin=0.0, rin=math.inf), stray).nodes
+    if math.isfinite(load):
+        farads = (1 / (2 * load) + output.siemens) / output.tank.width
+        output = replace(output, farads=farads, drives_the_load=True)
+    elif others:
+        output = replace(output, farads=others[0].farads)
+    return _Stage(interstage, (*others, output))
+
+
+def _widest_matched(lasts: list[_Stage], load: float) -> _Stage:
+    def spare(stage: _Stage) -> float:
+        output = stage.nodes[-1]
+        return output.farads - output.device_farads - output.stray
+
+    if possible := [stage for stage in lasts if spare(stage) >= 0]:
+        return max(possible, key=lambda stage: stage.nodes[-1].tank.width)
+    best = max(lasts, key=spare).nodes[-1]
+    raise NoCircuitError(
+        f"[circuit] load: no stage can be matched to {show(load, 'Ω')}: even the narrowest allows a capacitance of "
+        f"only {show(best.farads, 'F')}, and the plate and stray have {show(best.device_farads + best.stray, 'F')}; "
+        'use load = "open", narrow the band, raise the order, or lower the load or the stray'
+    )
+
+
+def _has_capacitance(stages: Sequence[_Stage]) -> bool:
+    return all(node.farads > 0 for stage in stages for node in stage.nodes)
+
+
+def _require_capacitance(stages: Sequence[_Stage]) -> None:
+    if not _has_capacitance(stages):
+        raise NoCircuitError(
+            "[circuit] device: a tank would have no capacitance, and so an endless gain; give stray or gain"
+        )
+
+
+def _constant(stages: Sequence[_Stage], device: Device, unit_hz: float, load: float) -> float:
+    """The whole response's constant. The resistor before a load halves it."""
+    constant = math.prod(stage.gain(device.gm, unit_hz) for stage in stages)
+    return constant / 2 if math.isfinite(load) else constant
+
+
+def _padded_for(gain: float, stages: list[_Stage], device: Device, function: Zpk, load: float) -> list[_Stage]:
+    """The stages with every free tank brought up to one capacitance, so that they peak at this gain."""
+
+    def surplus_db(log_farads: float) -> float:
+        padded = [stage.padded(math.exp(log_farads)) for stage in stages]
+        each_db = sum(float(decibels(stage.gain(device.gm, function.unit_hz))) for stage in padded)
+        return each_db - float(decibels(function.gain * gain * (2 if math.isfinite(load) else 1)))
+
+    most_db = float(decibels(gain)) + surplus_db(_LOG_FARADS[0])
+    if all(node.drives_the_load for stage in stages for node in stage.nodes):
+        raise NoCircuitError(
+            f"[circuit] gain: the load fixes the only tank, and so the gain, at {most_db:.2f} dB; "
+            'leave gain out, use load = "open", or raise the order'
+        )
+    if surplus_db(_LOG_FARADS[0]) < 0:
+        opened = ', use load = "open"' if math.isfinite(load) else ""
+        raise NoCircuitError(
+            f"[circuit] gain: with no padding at all these stages give {math.floor(most_db * 100) / 100:.2f} dB; "
+            f"ask for no more than that{opened}, or narrow the band"
+        )
+    farads = math.exp(solve(surplus_db, *_LOG_FARADS))
+    return [stage.padded(farads) for stage in stages]
+
+
+def _henries(stage: _Stage, node: _Node) -> float:
+    return 1 / (node.tank.resonance**2 * node.farads * (1 - stage.interstage.coupling**2))
+
+
+def _labels(stage: _Stage, number: int) -> list[str]:
+    return [str(number)] if len(stage.nodes) == 1 else [f"{number}A", f"{number}B"]
+
+
+def _stage_blocks(stage: _Stage, number: int, load: float) -> list[Block]:
+    """Its parts: L2, or L2A and L2B coupled by K2, with their like."""
+    labels = _labels(stage, number)
+    coils = [Part("L", _henries(stage, node), f"L{label}") for node, label in zip(stage.nodes, labels, strict=True)]
+    if len(coils) == 1:
+        blocks = _tank(stage.nodes[0], labels[0], coils)
+    else:
+        primary, secondary = (_tank(node, label, []) for node, label in zip(stage.nodes, labels, strict=True))
+        blocks = [*primary, Transformer(f"K{number}", stage.interstage.coupling, *coils), *secondary]
+    if stage.nodes[-1].drives_the_load:
+        blocks.append(Arm.along(Part("R", load, f"R{labels[-1]}")))
+    return blocks
+
+
+def _tank(node: _Node, label: str, coils: list[Part]) -> list[Block]:
+    """The stray, any coil, the padding and the damping, as one arm; or nothing, if none of them is needed."""
+    parts = [Part("C", node.stray, f"CS{label}", stray=True)] if node.stray else []
+    parts += coils
+    padding = node.farads - node.device_farads - node.stray
+    if padding > _ROUNDING * node.farads:
+        parts.append(Part("C", padding, f"C{label}"))
+    siemens = node.tank.width * node.farads
+    if not node.drives_the_load and siemens - node.siemens > _ROUNDING * siemens:
+        parts.append(Part("R", 1 / (siemens - node.siemens), f"R{label}"))
+    return [Arm.across(Group.in_parallel(*parts))] if parts else []
+
+
+def _stage_table(stages: Sequence[_Stage], load: float) -> Table:
     rows = []
-    final = (1 / (2 * load) + 1 / device.rout) / last.width
-    for number, (tuning, farads) in enumerate([*((tuning, between) for tuning in inner), (last, final)], 1):
-        henries = 1 / (tuning.resonance**2 * farads)
-        parts = [Part("C", stray, f"CS{number}", stray=True), Part("L", henries, f"L{number}")]
-        if number <= len(inner):
-            parts.append(Part("R", _damping(tuning, farads, device, number), f"R{number}"))
-        else:
-            parts.append(Part("C", farads - device.cout - stray, f"C{number}"))
-        blocks += [Tube(f"X{number}"), Arm.across(Group(False, tuple(part for part in parts if part.value > 0)))]
-        tuned = show(tuning.resonance / (2 * math.pi), "Hz"), f"{tuning.resonance / tuning.width:.4g}"
-        values = show(1 / (tuning.width * farads), "Ω", 6), show(henries, "H", 6), show(farads, "F", 6)
-        rows.append((str(number), str(tuning), *tuned, *values))
-    blocks.append(Arm.along(Part("R", load, f"R{len(rows)}")))
-
-    # Each stage gives −gm·s/C over its poles, and the output resistor halves the last.
-    function = approximation.function
-    per_stage = -device.gm / (2 * math.pi * function.unit_hz)
-    gain = (per_stage / between) ** len(inner) * per_stage / final / 2
-    prediction = Zpk(function.zeros, function.poles, gain, function.unit_hz)
-    stages = Table(
-        "Stages",
-        ("Stage", "Poles, s/2π", "Tuned to", "Q", "R in all", "L", "C in all"),
-        tuple(rows),
-        "The last stage's R is its series resistor plus the load.",
-    )
-    tables = (stages, _narrowband_table(approximation, response))
-    grid, notes = _first_grid(source, device, response)
-    peak = float(decibels(prediction.peak()))
-    notes = (
-        f"The gain from the first grid is {peak + decibels(2):.2f} dB to the last plate and {peak:.2f} dB to the load.",
-        *notes,
-    )
-    return Realisation(tuple(blocks), source, load, approximation, prediction, grid, device, tables, notes)
+    for number, stage in enumerate(stages, 1):
+        coupling = stage.interstage.coupling
+        for label, node, tuning in zip(_labels(stage, number), stage.nodes, stage.interstage.tunings, strict=True):
+            henries = _henries(stage, node)
+            radians = 1 / math.sqrt(henries * node.farads)
+            tuned = show(radians / (2 * math.pi), "Hz"), f"{radians / node.tank.width:.4g}"
+            values = show(1 / (node.tank.width * node.farads), "Ω", 6), show(henries, "H", 6), show(node.farads, "F", 6)
+            rows.append((label, str(tuning), *tuned, *values, f"{coupling:.5g}" if coupling else ""))
+    captions = []
+    if any(stage.interstage.coupling for stage in stages):
+        captions.append("Coupled tanks make their four poles together. Each is tuned with the other's coil open.")
+    if math.isfinite(load):
+        captions.append("The last stage's R is its series resistor plus the load.")
+    header = ("Stage", "Poles, s/2π", "Tuned to", "Q", "R in all", "L", "C in all", "k")
+    return Table("Stages", header, tuple(rows), " ".join(captions)).trimmed()
 
 
-def _tunings(approximation: Approximation, response: Response) -> list[_Tuning]:
-    assert approximation.curve
-    unit, tunings = response.reference_hz, []
-    for pole in sorted(approximation.curve.zpk().poles, key=lambda pole: -pole.imag):
-        pair = exact_bandpass(pole * relative_width(response.edges) * unit, unit)
-        if pole.imag > 0:
-            tunings += [_Tuning(s, s.conjugate()) for s in pair]
-        elif pole.imag == 0:
-            tunings.append(_Tuning(*pair))
-    return tunings
+def _gain_note(peak_db: float, stages: Sequence[_Stage], load: float) -> str:
+    if math.isinf(load):
+        return f"The gain from the first grid to the open output is {peak_db:.2f} dB."
+    last = "plate" if len(stages[-1].nodes) == 1 else "tank"
+    before_db = peak_db + decibels(2)
+    return f"The gain from the first grid is {before_db:.2f} dB to the last {last} and {peak_db:.2f} dB to the load."
 
 
-def _output_last(tunings: list[_Tuning], device: Device, stray: float, load: float) -> list[_Tuning]:
-    """The widest pole that needs no negative padding goes last: it takes the least padding, so the gain is highest."""
-    conductance, own = 1 / (2 * load) + 1 / device.rout, device.cout + stray
-    possible = [tuning for tuning in tunings if conductance / tuning.width >= own]
-    if not possible:
-        allowed = conductance / min(tuning.width for tuning in tunings)
-        raise NoCircuitError(
-            f"[circuit] load: no stage can be matched to {show(load, 'Ω')}: even the narrowest allows a capacitance "
-            f"of only {show(allowed, 'F')}, and the plate and stray have {show(own, 'F')}; "
-            "narrow the band, raise the order, or lower the load or the stray"
+def _warnings(peak_db: float, stages: Sequence[_Stage]) -> tuple[str, ...]:
+    found = []
+    if peak_db > _MOST_STABLE_DB:
+        found.append(
+            f"With {peak_db:.0f} dB at one frequency, the least leak from output to input makes it oscillate; "
+            "[circuit] gain pads the tanks for less."
         )
-    last = max(possible, key=lambda tuning: tuning.width)
-    return [tuning for tuning in tunings if tuning is not last] + [last]
-
-
-def _damping(tuning: _Tuning, farads: float, device: Device, number: int) -> float:
-    """The resistor that, with the device's own resistances, gives the stage its width."""
-    missing = tuning.width * farads - 1 / device.rin - 1 / device.rout
-    if missing <= 0:
-        needed = (1 / device.rin + 1 / device.rout) / tuning.width
-        raise NoCircuitError(
-            f"[circuit] device: its rin and rout damp stage {number} more than its pole allows; "
-            f"widen the band, or raise stray until a stage's capacitance passes {show(needed, 'F')}"
-        )
-    return 1 / missing
+    tightest = max(stage.interstage.coupling for stage in stages)
+    if tightest > _TIGHT_COUPLING:
+        found.append(f"A coupling of {tightest:.2f} needs both coils on one core; single-tuned stages need none.")
+    return tuple(found)
 
 
 def _first_grid(source: float, device: Device, response: Response) -> tuple[Zpk, tuple[str, ...]]:
@@ -152,13 +309,16 @@ def _first_grid(source: float, device: Device, response: Response) -> tuple[Zpk,
 
 def _narrowband_table(approximation: Approximation, response: Response) -> Table:
     assert approximation.curve
-    exact, unit = approximation.function, response.reference_hz
+    exact = approximation.function
+    unit = response.reference_hz
     lowpass = [pole * relative_width(response.edges) for pole in approximation.curve.zpk().poles]
     rough = Zpk(exact.zeros, tuple(s for pole in lowpass for s in narrowband_bandpass(pole, 1)), 1.0, unit)
     rows = []
     for pole in (pole for pole in lowpass if pole.imag >= 0):
         true, near = (sorted(f(pole, 1), key=lambda s: (s.imag, s.real)) for f in (exact_bandpass, narrowband_bandpass))
-        for a, b in list(zip(true, near, strict=True))[: 2 if pole.imag or not true[0].imag else 1]:
+        pairs = list(zip(true, near, strict=True))
+        are_conjugates = not pole.imag and true[0].imag
+        for a, b in pairs[:1] if are_conjugates else pairs:
             shown = (f"{show(s.real * unit, 'Hz')} ± j{show(abs(s.imag) * unit, 'Hz')}" for s in (a, b))
             rows.append((*shown, f"{abs(b - a) / abs(a):.1%}"))
     band = np.geomspace(response.edges[0], response.edges[1], 401)
@@ -172,4 +332,4 @@ def _narrowband_table(approximation: Approximation, response: Response) -> Table
     )
 
 
-TOPOLOGY = Topology(realise, needs=("source", "load", "device"), takes=("stray",))
+TOPOLOGY = Topology(realise, needs=("source", "load", "device"), takes=("stray", "gain", "interstage"))
