@@ -1,7 +1,19 @@
 """[circuit] crystal: the crystals of a ladder, as measured."""
 
+import math
+from typing import Self
+
+from pydantic import model_validator
+
+from ...base.display import show
+from ...netlists.crystals import Quartz
 from . import fields as f
 from .section import Section
+
+# The holder's capacitance over the motional one. Ceramic resonators come down to 5, and overtones go up to 30,000.
+_LEAST_RATIO = 4.0
+_MOST_RATIO = 1e5
+_AGREEING = 0.02  # how far a measured lm and cm may differ from each other
 
 
 class CrystalTable(Section):
@@ -11,3 +23,25 @@ class CrystalTable(Section):
     lm: f.Inductance | None = None
     cm: f.Capacitance | None = None
     cp: f.Capacitance
+
+    @property
+    def quartz(self) -> Quartz:
+        """The crystal. Where both lm and cm are given, it has that lm."""
+        return Quartz(self.fs, self.lm or self._resonating(self.cm or math.inf), self.cp)
+
+    def _resonating(self, value: float) -> float:
+        return 1 / ((2 * math.pi * self.fs) ** 2 * value)
+
+    @model_validator(mode="after")
+    def _is_a_crystal(self) -> Self:
+        if not (self.lm or self.cm):
+            raise ValueError('give its motional inductance or capacitance, as in lm = "70 mH" or cm = "15 fF"')
+        cm = self.quartz.cm
+        if self.cm and abs(self.cm / cm - 1) > _AGREEING:
+            raise ValueError(f"its fs and lm make cm {show(cm, 'F')}, not {show(self.cm, 'F')}; keep one of lm and cm")
+        if not _LEAST_RATIO <= self.cp / cm <= _MOST_RATIO:
+            raise ValueError(
+                f"its cp of {show(self.cp, 'F')} is {self.cp / cm:.3g} times its cm of {show(cm, 'F')}, where a "
+                "crystal's is a few hundred times; check each figure and its unit"
+            )
+        return self

@@ -1,0 +1,165 @@
+"""The true curve of a ladder of equal crystals, from their figures and the ends alone.
+
+The unit of frequency is the crystals' parallel resonance, and the unit of capacitance their holder's. With n crystals,
+
+    K = Q(s) · ∏(s² + ωₖ²) / (s · (s² + 1)ⁿ),
+
+where the ωₖ are the lossless frequencies. Q has two roots far from the band, and one more for each end with a coil.
+At s = j the outer crystals are open, so there each end's reflection, and its slope, follow from that end's own parts
+and one crystal; at infinity, from its coil. Those conditions settle Q and the ends, and Remez's steps the ripple.
+Near the band, frequency is carried as the offset ω² − 1, which keeps its digits.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ...base.arrays import Complexes, Floats
+from ...base.precise import Poly, mp
+from .characteristic import Characteristic
+from .families.family import solve
+from .levelling import Levels, NotSettledError, Numerator, levelled
+from .product_sums import roots_of_sum
+
+_SETTLED = 1e-11  # radians
+_MOST_STEPS = 25
+_PROBE = 1e-6  # of a coefficient's size, for the Jacobian
+
+
+@dataclass(frozen=True)
+class End:
+    """A termination, a coil in series with it, and a capacitor across the ladder's end. Either may be 0."""
+
+    ohms: float
+    coil: float = 0.0
+    capacitor: float = 0.0
+
+    @staticmethod
+    def raised(ohms: float, q: float) -> "End":
+        """The L network that makes the resistance look 1 + q² times higher."""
+        return End(ohms, coil=q * ohms, capacitor=q / (ohms * (1 + q**2)))
+
+    def reflection(self) -> complex:
+        """What the termination sees at s = j."""
+        inward = complex(1 - self.coil * self.capacitor, self.ohms * self.capacitor)
+        return inward.conjugate() / inward
+
+
+@dataclass(frozen=True)
+class Start:
+    """A first guess: the lossless offsets, Q, and the ends. An end that is not `given` finds its own resistance."""
+
+    numerator: Numerator
+    far: Polynomial
+    ends: tuple[End, End]
+    given: tuple[bool, bool]
+
+
+@dataclass(frozen=True)
+class CrystalCurve:
+    """The factors of K's numerator, and the ends that they call for. `far` is Q, with a leading coefficient of ±1."""
+
+    numerator: Numerator
+    far: Polynomial
+    ends: tuple[End, End]
+
+    def characteristic(self) -> Characteristic:
+        """The same, in extended precision."""
+        offsets = np.repeat(self.numerator.zeros, self.numerator.power)
+        near = Poly.product(Poly.of([1 + mp.mpf(offset), 0, 1]) for offset in offsets)
+        reflection = (near * Poly.of(self.far.coef)).scaled(mp.exp(self.numerator.log_scale))
+        return Characteristic(reflection.power(), (1.0,) * len(offsets), 1, reflection)
+
+
+def crystal_curve(start: Start, levels: Levels, spacing: float) -> CrystalCurve:
+    """The curve with these levels, for crystals whose 1 − (fs/fp)² is `spacing`. Raises NotSettledError."""
+    solver = _Solver(start, levels, spacing, start.numerator)
+    far = start.far
+    for _ in range(_MOST_STEPS):
+        curve, misses = solver.tried(far)
+        if abs(misses).max() < _SETTLED:
+            return curve
+        far = far + Polynomial(solver.step(far, misses))
+    raise NotSettledError
+
+
+@dataclass
+class _Solver:
+    """Newton's method on Q's coefficients. It remembers the last zeros and poles, as guesses at the next."""
+
+    start: Start
+    levels: Levels
+    spacing: float
+    numerator: Numerator
+    pole_offsets: Complexes | None = None
+
+    @property
+    def order(self) -> int:
+        return len(self.numerator.zeros) * self.numerator.power
+
+    def step(self, far: Polynomial, misses: Floats) -> Floats:
+        """The change in all but Q's leading coefficient."""
+        sizes = np.poly(-np.abs(far.roots()))[::-1]
+        columns = []
+        for power in range(far.degree()):
+            probed = far + _PROBE * sizes[power] * Polynomial.basis(power)
+            columns.append((self.tried(probed)[1] - misses) / _PROBE)
+        shares = np.linalg.solve(np.transpose(columns), -misses)
+        return np.asarray(shares / max(2 * abs(shares).max(), 1) * sizes[:-1])
+
+    def tried(self, far: Polynomial) -> tuple[CrystalCurve, Floats]:
+        """The curve with this Q, and by how much it misses each condition at the ends."""
+        far_roots = far.roots().astype(complex)
+        self.numerator = self._levelled(far_roots)
+        from_j = self._poles_from_j(far_roots)
+        natural_turn = cmath.exp(-1j * np.angle(-from_j).sum())
+        natural_delay = float((-1 / from_j).real.sum())
+        natural_sum = float(-from_j.real.sum())
+        far_delay = float((far.deriv()(1j) / far(1j)).real)
+        far_sum = float(-far_roots.real.sum())
+        ends = []
+        misses = []
+        # S11 is F(s)/E(s), and S22 is F(−s)/E(s).
+        for side, guess, is_given in zip((1, -1), self.start.ends, self.start.given, strict=True):
+            end = self._end(natural_delay - side * far_delay, guess, is_given=is_given)
+            reflection = (-1) ** self.order * far(side * 1j) * natural_turn
+            misses.append(cmath.phase(reflection / end.reflection()))
+            if end.coil:
+                misses.append((natural_sum - side * far_sum) * end.coil / (2 * end.ohms) - 1)
+            ends.append(end)
+        return CrystalCurve(self.numerator, far, (ends[0], ends[1])), np.array(misses)
+
+    def _levelled(self, far_roots: Complexes) -> Numerator:
+        def log_k(offset: Floats, numerator: Numerator) -> Floats:
+            log_q = np.log(abs(1j * np.sqrt(1 + offset)[..., None] - far_roots)).sum(-1)
+            return np.asarray(numerator.log_at(offset) + log_q - np.log1p(offset) / 2 - self.order * np.log(-offset))
+
+        return levelled(log_k, self.numerator, self.levels)
+
+    def _poles_from_j(self, far_roots: Complexes) -> Complexes:
+        """Each natural frequency less j, from the roots of |F|² + |P|² in the offset."""
+        lossless = np.repeat(self.numerator.zeros, 2 * self.numerator.power)
+        reflected = (math.exp(2 * self.numerator.log_scale), np.r_[lossless, -1 - far_roots**2])
+        transmitted = (1.0, np.r_[-1 + 0j, np.zeros(2 * self.order)])
+        self.pole_offsets = roots_of_sum([reflected, transmitted], self.pole_offsets)
+        poles = -np.sqrt(-1 - self.pole_offsets)
+        return np.where(poles.imag > 0, -self.pole_offsets / (poles + 1j), poles - 1j)
+
+    def _end(self, delay: float, guess: End, *, is_given: bool) -> End:
+        """The end whose reflection has this delay at s = j. A bare resistance R gives 4R/spacing."""
+        if not is_given:
+            return End(delay * self.spacing / 4)
+        bare = 4 * guess.ohms / self.spacing
+        if (bare < delay) != bool(guess.coil):
+            raise NotSettledError
+        if not guess.coil:
+            q = (1 + math.sqrt(1 + delay * (bare - delay))) / delay
+            return End(guess.ohms, capacitor=q / guess.ohms)
+
+        def excess(q: float) -> float:
+            return bare * (1 + q**2) + 2 * q + 2 * q**3 / (1 + q**2) - delay
+
+        return End.raised(guess.ohms, solve(excess, 0, math.sqrt(delay / bare)))

@@ -1,0 +1,229 @@
+"""Equal crystals in series, with capacitors to ground between them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.arrays import HALF_POWER_DB
+from ...base.display import show
+from ...base.errors import NoCircuitError
+from ...netlists.blocks import Arm, Block, Crystal, Part
+from ...netlists.crystals import Quartz
+from ...spec.design import Design
+from ...spec.tables.circuit import CircuitTable
+from ...spec.tables.response import Response
+from ...spec.tables.section import Problem
+from ..approximation.functions import Approximation
+from ..approximation.levelling import NotSettledError
+from . import crystal_meshes
+from .crystal_meshes import Meshes
+from .topology import Realisation, Topology, matched_gain
+
+_MOST_CRYSTALS = 14
+_NARROWEST = 2e-6  # of the frequency: a crystal's own width, at a Q of half a million
+_MOST_RIPPLE_DB = 3.0
+_NEARLY_NATURAL = 0.03  # ends this near to the natural ones give a return loss of over 36 dB unmatched
+_LEAST_LEAK_DB = 30.0
+_WIDTHS_TRIED = (0.99, 0.95, 0.8, 0.5)  # of the widest that the narrow-band method allows
+_KEYS = {"band", "family", "order", "ripple", "edge", "bandwidth", "center", "passband", "stopband", "attenuation"}
+_UNSOLVED = (NotSettledError, np.linalg.LinAlgError)
+
+
+def response_problems(r: Response) -> Iterator[Problem]:
+    """A crystal ladder needs only a bandwidth, since its centre follows from the crystals."""
+    if r.band != "bandpass":
+        yield Problem("band", 'a crystal-ladder is a band-pass; use band = "bandpass"')
+    if r.family not in ("butterworth", "chebyshev"):
+        yield Problem("family", 'a crystal-ladder is "butterworth" or "chebyshev"; give one of them')
+    if r.family == "chebyshev" and not r.gives("ripple"):
+        yield Problem("ripple", "is missing: the family chebyshev needs it")
+    if r.gives("ripple") and r.ripple_db > _MOST_RIPPLE_DB:
+        yield Problem("ripple", f"is at most {_MOST_RIPPLE_DB:g} dB in a crystal-ladder; lower it")
+    if not 2 <= (r.order or 0) <= _MOST_CRYSTALS:
+        yield Problem("order", f"give the number of crystals, from 2 to {_MOST_CRYSTALS}")
+    for key in sorted(r.model_fields_set - _KEYS):
+        yield Problem(key, "has no meaning for a crystal-ladder; remove it")
+    if r.gives("passband") == r.gives("bandwidth") or (r.gives("passband") and r.gives("center")):
+        yield Problem("bandwidth passband center", "give bandwidth, with or without a center; or else passband alone")
+    elif r.gives("passband") and not _is_a_pair(r.passband):
+        yield Problem("passband", "give the lower edge first, then a higher one")
+    if r.gives("stopband") != r.gives("attenuation"):
+        yield Problem("stopband attenuation", "stopband and attenuation go together; give both or neither")
+    elif r.gives("stopband") and not (_is_a_pair(r.stopband) and len(r.attenuation) <= 2):
+        yield Problem("stopband attenuation", "give an edge below the band and one above, with one loss or two")
+
+
+def _is_a_pair(edges: tuple[float, ...]) -> bool:
+    return len(edges) == 2 and edges[0] < edges[1]
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """From the normalised ladder to the real one."""
+
+    quartz: Quartz
+
+    @property
+    def ohms(self) -> float:
+        return 1 / (2 * math.pi * self.quartz.fp * self.quartz.cp)
+
+    def coil(self, reactance: float, name: str) -> Part:
+        return Part("L", reactance * self.ohms / (2 * math.pi * self.quartz.fp), name)
+
+    def capacitor(self, elastance: float, name: str) -> Part:
+        return Part("C", float(self.quartz.cp / elastance), name)
+
+
+def realise(design: Design) -> Realisation:
+    """The ladder whose true response, with each holder's capacitance, has the ripple and the width asked for."""
+    response = design.asked
+    assert design.circuit.crystal
+    assert response.order
+    quartz = design.circuit.crystal.quartz
+    scale = _Scale(quartz)
+    asked_ohms = _asked_ends(design.circuit)
+    problem = crystal_meshes.Problem(
+        order=response.order,
+        ripple_db=response.ripple_db if response.family == "chebyshev" else None,
+        edge_db=response.edge_db,
+        spacing=quartz.cm / (quartz.cm + quartz.cp),
+        ohms=(asked_ohms[0] and asked_ohms[0] / scale.ohms, asked_ohms[1] and asked_ohms[1] / scale.ohms),
+    )
+    meshes = _solved(problem, response, quartz)
+    source, load = (ohms or end.ohms * scale.ohms for ohms, end in zip(asked_ohms, meshes.ends, strict=True))
+    settled = _settled(response, tuple(edge * quartz.fp for edge in meshes.band))
+    function = meshes.curve.zpk(quartz.fp)
+    natural = problem.natural_ohms(meshes.band) * scale.ohms
+    return Realisation(
+        tuple(_blocks(meshes, scale)),
+        source,
+        load,
+        Approximation(function, response.order, meshes.curve),
+        function.scaled(matched_gain(source, load)),
+        notes=tuple(_notes(settled, quartz, natural, meshes)),
+        warnings=tuple(_warnings(meshes, asked_ohms, natural)),
+        response=settled,
+    )
+
+
+def _asked_ends(circuit: CircuitTable) -> tuple[float | None, float | None]:
+    """Each end's resistance, or None where it is to follow from the crystals."""
+    for key, given in (("source", circuit.source), ("load", circuit.load)):
+        if given in (0, "open"):
+            raise NoCircuitError(f'[circuit] {key}: a crystal-ladder needs a resistance at each end; use "auto"')
+    return circuit.source or None, circuit.load if isinstance(circuit.load, float) else None
+
+
+def _solved(problem: crystal_meshes.Problem, response: Response, quartz: Quartz) -> Meshes:
+    key = "passband" if response.passband else "bandwidth"
+    width_hz = response.bandwidth or response.passband[1] - response.passband[0]
+    if width_hz < _NARROWEST * quartz.fs:
+        least = show(1.01 * _NARROWEST * quartz.fs, "Hz", 3)
+        raise NoCircuitError(
+            f"[response] {key}: {show(width_hz, 'Hz')} is narrower than a crystal; give {least} or more"
+        )
+    lowest = _lowest(problem, width_hz / quartz.fp)
+    if lowest is None:
+        raise NoCircuitError(_too_wide(problem, key, width_hz, quartz))
+    if not (response.passband or response.center):
+        return lowest
+    low, high = (edge / quartz.fp for edge in response.edges)
+    try:
+        if lowest.band[0] <= low and high < 1:
+            placed = problem.meshes((low, high))
+            if placed.series.min() >= 0:
+                return placed
+    except _UNSOLVED:
+        pass
+    centre = math.ceil(sum(lowest.band) / 2 * quartz.fp)
+    raise NoCircuitError(
+        f"[response] {'passband' if response.passband else 'center'}: capacitors can only raise these crystals' band, "
+        f"from a centre of {centre} Hz toward their parallel resonance at {quartz.fp:.0f} Hz; move it to just above "
+        "the first, or give a bandwidth alone"
+    )
+
+
+def _lowest(problem: crystal_meshes.Problem, width: float) -> Meshes | None:
+    try:
+        return problem.lowest_meshes(width)
+    except _UNSOLVED:
+        return None
+
+
+def _too_wide(problem: crystal_meshes.Problem, key: str, width_hz: float, quartz: Quartz) -> str:
+    """The refusal, with only such cures as were tried and work."""
+    if any(problem.ohms) and _lowest(replace(problem, ohms=(None, None)), width_hz / quartz.fp):
+        return (
+            f"[circuit] source: no match to these ends leaves these crystals a bandwidth of {show(width_hz, 'Hz')}; "
+            'use source = "auto" and load = "auto", which do'
+        )
+    widest_hz = min(float(np.diff(problem.lowest_bands[-1])[0]) * quartz.fp, width_hz)
+    tried = (float(f"{share * widest_hz:.3g}") for share in _WIDTHS_TRIED)
+    works = next((width for width in tried if _lowest(problem, width / quartz.fp)), None)
+    cure = f"narrow it to {show(works, 'Hz')} or less" if works else 'narrow it, with "auto" at each end'
+    return (
+        f"[response] {key}: {show(width_hz, 'Hz')} is too wide for crystals whose two resonances are "
+        f"{show(quartz.fp - quartz.fs, 'Hz')} apart; {cure}, or use crystals with a smaller lm or cp"
+    )
+
+
+def _settled(response: Response, edges: tuple[float, ...]) -> Response:
+    """The response with its passband, now that it is known."""
+    if response.stopband and not response.stopband[0] < edges[0] < edges[1] < response.stopband[1]:
+        raise NoCircuitError(
+            f"[response] stopband: must lie outside the passband, which is from {edges[0]:.0f} to {edges[1]:.0f} Hz; "
+            "move it"
+        )
+    return response.model_copy(update={"passband": edges, "bandwidth": None, "center": None})
+
+
+def _blocks(meshes: Meshes, scale: _Scale) -> Iterator[Block]:
+    """X2 has C2 in series, and C2_3 to ground after it. LIN, CIN, COUT and LOUT match the ends."""
+    source, load = meshes.ends
+    if source.coil:
+        yield Arm.along(scale.coil(source.coil, "LIN"))
+    if source.capacitor:
+        yield Arm.across(scale.capacitor(1 / source.capacitor, "CIN"))
+    for number, elastance in enumerate(meshes.series, 1):
+        yield Crystal(f"X{number}", scale.quartz)
+        if elastance:
+            yield Arm.along(scale.capacitor(elastance, f"C{number}"))
+        if number < len(meshes.series):
+            yield Arm.across(scale.capacitor(meshes.shunt[number - 1], f"C{number}_{number + 1}"))
+    if load.capacitor:
+        yield Arm.across(scale.capacitor(1 / load.capacitor, "COUT"))
+    if load.coil:
+        yield Arm.along(scale.coil(load.coil, "LOUT"))
+
+
+def _notes(settled: Response, quartz: Quartz, natural: float, meshes: Meshes) -> Iterator[str]:
+    low, high = settled.edges
+    centre = (low + high) / 2
+    yield (
+        f"The centre is {show(centre, 'Hz', 7)}, {show(centre - quartz.fs, 'Hz')} from the crystals' series resonance. "
+        f"Their parallel resonance puts a null at {show(quartz.fp, 'Hz', 7)}, so the upper skirt is the steeper."
+    )
+    if any(end.capacitor for end in meshes.ends):
+        yield f"The ladder itself needs ends of {show(natural, 'Ω', 6)}; it is matched to those that were given."
+    else:
+        yield f"The ends that this ladder needs are {show(natural, 'Ω', 6)}."
+    if settled.edge_db > HALF_POWER_DB - 1e-9 and settled.ripple and settled.family == "butterworth":
+        yield "A butterworth has no ripple, so with a 3 dB edge the ripple key has no effect."
+
+
+def _warnings(meshes: Meshes, asked_ohms: tuple[float | None, float | None], natural: float) -> Iterator[str]:
+    for key, ohms in zip(("source", "load"), asked_ohms, strict=True):
+        if ohms and abs(ohms / natural - 1) < _NEARLY_NATURAL:
+            yield f'The {key} is so near to what the ladder needs that its matching is not worth fitting; use "auto".'
+    # Far from the band the loss levels out, at what the holders let through.
+    leak_db = min(meshes.curve.loss_db(frequency) for frequency in (0.9, 1.1))
+    if leak_db < _LEAST_LEAK_DB:
+        yield (
+            f"Away from the band the holders' capacitance lets the signal through, only {leak_db:.0f} dB down; "
+            "more crystals or a narrower band would help."
+        )
+
+
+TOPOLOGY = Topology(realise, needs=("crystal",), response_problems=response_problems)
