@@ -12,9 +12,13 @@ from ...netlists.circuit import GROUND, Circuit, Element, LongFloat
 from ...netlists.probe import Probe
 from ..engines.nodal import OFF_UNIT, Equations, diagonal_blocks, equations
 
-_MOST_EXACT_STATES, _MOST_EXACT_UNKNOWNS = 130, 400
+_MOST_EXACT_STATES = 130  # past these, extended precision takes more than seconds
+_MOST_EXACT_UNKNOWNS = 400
 _MOST_DENSE_STATES = 2500
-_NEAR, _FAR = 1e-7, 1e7  # in doubles, nearer to the origin or further from it than this is at it or at infinity
+_NEAR = 1e-7  # in doubles, a root nearer to the origin than this is at it
+_FAR = 1e7  # and one further from it than this is at infinity
+_REAL = 1e-20  # an imaginary part under this share of a root is rounding
+_FAST = 1e13  # times the unit: the bandwidth that an ideal op-amp is given
 
 
 def states(circuit: Circuit) -> int:
@@ -52,7 +56,8 @@ def _rough_roots(system: Equations, unit_hz: float) -> Complexes | None:
     from scipy.sparse import csc_matrix
     from scipy.sparse.linalg import splu
 
-    places, shape = tuple(np.array(list(system.entries)).T), (len(system.index),) * 2
+    places = tuple(np.array(list(system.entries)).T)
+    shape = (len(system.index), len(system.index))
     constant, slope = (
         csc_matrix(([float(entry.get(power, 0)) for entry in system.entries.values()], places), shape)
         for power in (0, 1)
@@ -76,10 +81,12 @@ def exact_poles(circuit: Circuit, unit_hz: float) -> tuple[Complexes, int]:
     return _roots(equations(circuit, _exact), unit_hz)
 
 
+@lru_cache(maxsize=4)
 def exact_zeros(circuit: Circuit, probe: Probe, unit_hz: float) -> tuple[Complexes, int]:
     """The roots of the output's numerator by Cramer's rule, and how many more lie at the origin."""
     system = equations(circuit, _exact)
-    system.index["border"] = border = len(system.index)
+    border = len(system.index)
+    system.index["border"] = border
     system.entries |= {(row, border): {0: value} for row, value in system.drive.items()}
     system.add(["border"], probe.output, 0, 1)
     return _roots(system, unit_hz)
@@ -92,7 +99,7 @@ def with_fast_amplifiers(circuit: Circuit, unit_hz: float) -> Circuit:
         (e, node) for e in circuit.elements if e.kind == "G" for node in e.nodes[:2] if node not in {GROUND, *loaded}
     ]
     lags = (
-        Element(f"C lag {n}", (node, GROUND), abs(e.value) / (2e13 * np.pi * unit_hz))
+        Element(f"C lag {n}", (node, GROUND), abs(e.value) / (2 * np.pi * _FAST * unit_hz))
         for n, (e, node) in enumerate(bare)
     )
     return replace(circuit, elements=circuit.elements + tuple(lags))
@@ -106,7 +113,7 @@ def _roots(system: Equations, unit_hz: float) -> tuple[Complexes, int]:
     roots = np.array(
         [root for block in diagonal_blocks(system) for root in _exact_roots(block, unit_hz)], dtype=complex
     )
-    roots.imag *= abs(roots.imag) > 1e-20 * abs(roots)
+    roots.imag[abs(roots.imag) <= _REAL * abs(roots)] = 0
     return roots[roots != 0], int((roots == 0).sum())
 
 
@@ -133,7 +140,9 @@ def _determinant(system: Equations, s: Precise) -> Precise:
         if value := entry.get(0, 0) + (entry[1] * s if 1 in entry else 0):
             rows[row][column] = value
             holders[column].add(row)
-    product, row_order, column_order = mp.mpc(1), list(rows), list(rows)
+    product = mp.mpc(1)
+    row_order = list(rows)
+    column_order = list(rows)
     while rows:
         top = min(rows, key=lambda row: len(rows[row]))
         pivot_row = rows.pop(top)
@@ -150,7 +159,8 @@ def _determinant(system: Equations, s: Precise) -> Precise:
             factor = rows[row].pop(column) / pivot
             for other, value in pivot_row.items():
                 old = rows[row].get(other, 0)
-                new = rows[row][other] = old - factor * value
+                new = old - factor * value
+                rows[row][other] = new
                 holders[other].add(row)
                 if old and mp.mag(new) < mp.mag(old) - mp.prec // 2:
                     del rows[row][other]

@@ -23,6 +23,7 @@ ROOTS = 1e-6
 DEPTH_DB = 120.0
 _BESIDE_A_NULL = 1e-6  # nearer than this, the 16th digit of a part's value shows in the 6th of the level
 _HEADROOM_DB = 1e-3
+_HIDDEN = 1e-7  # a mode this near to a zero does not reach the output, as with those of a crossover's other arm
 
 
 def compared_span(bands: Bands) -> Span:
@@ -52,7 +53,7 @@ def compare(bench: Bench, trace: Trace, output: Output) -> tuple[list[Check], Ro
     shown, predicted = compared(trace, prediction)
     f = shown.frequency_hz
     driven = from_reference(bench.circuit, bench.probe)
-    pole_check, poles, method = _poles(driven, trace, prediction, unit_hz)
+    pole_check, poles, method = _poles(driven, bench.probe, trace, prediction, unit_hz)
     zero_checks, zeros = _zeros(bench, driven, trace, prediction, unit_hz)
     checks = [
         _greatest("magnitude error", decibels(shown.response) - decibels(predicted), f, MAGNITUDE_DB, "dB"),
@@ -106,13 +107,17 @@ def _modes(circuit: Circuit, unit_hz: float) -> tuple[Complexes, Complexes]:
     return modes[damped], modes[~damped]
 
 
-def _poles(circuit: Circuit, trace: Trace, prediction: Zpk, unit_hz: float) -> tuple[Check, Complexes, str]:
+def _poles(
+    circuit: Circuit, probe: Probe, trace: Trace, prediction: Zpk, unit_hz: float
+) -> tuple[Check, Complexes, str]:
     wanted = prediction.poles_hz
     method = "sweep"
     poles = rational_fit(trace, min(states(circuit), 130)).poles
     note = f"{len(poles)} recovered from the sweep alone; {len(wanted)} predicted"
     if mismatch(poles, wanted) > ROOTS and circuit.is_linear and is_small(circuit):
         poles = _modes(circuit, unit_hz)[0]
+        if len(poles) > len(wanted):
+            poles = uncancelled(poles, exact_zeros(circuit, probe, unit_hz)[0], _HIDDEN)
         method = "eigenvalues"
         note = f"not settled by the sweep: {len(poles)} from the netlist's eigenvalues; {len(wanted)} predicted"
     return at_most("pole error", SYNTHESIS, mismatch(poles, wanted), ROOTS, "relative", note), poles, method
@@ -127,6 +132,9 @@ def _zeros(
         return [], zeros
     note = f"{len(zeros)} found as nulls of the sweep; {len(wanted)} predicted"
     if mismatch(zeros, wanted) > ROOTS and circuit.is_linear and is_small(circuit):
-        zeros = uncancelled(exact_zeros(circuit, bench.probe, unit_hz)[0], _modes(circuit, unit_hz)[1], ROOTS)
+        damped, undamped = _modes(circuit, unit_hz)
+        zeros = uncancelled(exact_zeros(circuit, bench.probe, unit_hz)[0], undamped, ROOTS)
+        if len(zeros) > len(wanted):
+            zeros = uncancelled(zeros, damped, _HIDDEN)
         note = f"not settled by the sweep: {len(zeros)} from the netlist's equations; {len(wanted)} predicted"
     return [at_most("transmission zero error", SYNTHESIS, mismatch(zeros, wanted), ROOTS, "relative", note)], zeros

@@ -1,0 +1,236 @@
+"""Two complementary ladders on one input: a diplexer or, behind a 0 Ω source, a loudspeaker crossover."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.arrays import HALF_POWER_DB, decibels
+from ...base.bands import prototype_frequency
+from ...base.display import show
+from ...base.errors import NoCircuitError
+from ...base.zpk import Zpk
+from ...netlists.blocks import numbered
+from ...spec.design import Design
+from ...spec.tables.response import Response
+from ..approximation.characteristic import Characteristic
+from ..approximation.families import FAMILIES
+from ..approximation.families.family import solve
+from ..approximation.functions import Approximation, prototype
+from ..approximation.junction import joined, separate_arm
+from ..approximation.levelling import NotSettledError
+from ..approximation.transforms import geffe_zeros, to_band
+from ..ladders.lowpass import singly_terminated
+from ..ladders.reactance import transform
+from .topology import Realisation, Topology, denormalised
+
+_COMPLEMENT = {"lowpass": "highpass", "highpass": "lowpass", "bandpass": "bandstop", "bandstop": "bandpass"}
+_MOST_ORDER = 15
+_ROUNDING_DB = 1e-7
+_WIDEST_BAND = 1e6  # the greatest ratio of a band's edges
+
+
+@dataclass(frozen=True)
+class _Split:
+    """The low-pass arm as a voltage drives it, and what reaches its load, peaking at 1, with the other arm in place.
+
+    In the arm's own units, the passband ends at `edge`, and the other arm is its mirror image about `crossover`.
+    """
+
+    arm: Characteristic
+    function: Zpk
+    crossover: float
+    edge: float = 1.0
+
+    @property
+    def order(self) -> int:
+        return self.arm.natural.degree
+
+
+def realise(design: Design) -> Realisation:
+    """Both arms. They meet at a crossover; or, with a stopband, the second arm's passband begins there."""
+    response = design.asked
+    source, load = _ends(design)
+    _require_possible(response, source, load)
+    split = _split(response, source)
+    at_dc = load / (source + load)
+    function = split.function
+    level = at_dc / float(abs(function.at(0)))
+    lowpass = singly_terminated(split.arm, open_load=False, effort=0)
+    assert lowpass
+
+    def arm(asked: Response, unit: float, first: int) -> Realisation:
+        """One arm, whose own unit lies at this frequency of the main arm's prototype."""
+        edges = _edges_at(response, unit)
+        parts = (transform(each, asked.band, edges) for each in lowpass.arms)
+        blocks = numbered(denormalised(parts, load, math.sqrt(edges[0] * edges[-1])), first)
+        moved = _to_band(function, asked.band, edges)
+        return Realisation(blocks, source, load, Approximation(moved, split.order), moved.scaled(level), response=asked)
+
+    main = arm(response, 1 / split.edge, 1)
+    second = arm(_complement(response, split), split.crossover**2 / split.edge, split.order + 1)
+    return replace(main, further=(second,), notes=tuple(_notes(response, split, main, second)))
+
+
+def _ends(design: Design) -> tuple[float, float]:
+    source = design.circuit.source or 0.0
+    load = design.circuit.load
+    if isinstance(load, float):
+        return source, load
+    if load == "open" or not source:
+        raise NoCircuitError('[circuit] load: each arm of a diplexer needs a resistance; give one, such as "8 ohm"')
+    return source, source
+
+
+def _require_possible(response: Response, source: float, load: float) -> None:
+    family = FAMILIES[response.family]
+    if family.direct or family.has_traps:
+        raise NoCircuitError(
+            f"[response] family: a diplexer's arms have no traps, and so cannot be {response.family}; use chebyshev"
+        )
+    if response.zeros:
+        raise NoCircuitError("[response] zeros: a diplexer's arms have no traps; remove the key")
+    if source and response.family not in ("butterworth", "chebyshev"):
+        raise NoCircuitError(
+            f"[response] family: behind a resistance, {response.family} arms would load each other and lose their "
+            "shape; use butterworth or chebyshev, or source = 0 for a loudspeaker crossover"
+        )
+    if response.ripple_db > HALF_POWER_DB:
+        raise NoCircuitError("[response] ripple: the arms cross at half power, so it is at most 3 dB; lower it")
+    if (response.fixed_order or 0) > _MOST_ORDER:
+        raise NoCircuitError(f"[response] order: a diplexer's is at most {_MOST_ORDER}; lower it")
+    has_constant_resistance = response.family == "butterworth" and not response.stopband
+    if source and source != load and not has_constant_resistance:
+        raise NoCircuitError(
+            "[circuit] load: these arms are corrected for each other between equal ends; "
+            f'use load = "{source:g} ohm", or a butterworth with no stopband, which takes any source'
+        )
+
+
+def _split(response: Response, source: float) -> _Split:
+    if source and response.stopband:
+        return _separate(response)
+    curve, goal = prototype(response, lambda _: "a")
+    if goal.order > _MOST_ORDER:
+        raise _too_steep()
+    if response.family == "linkwitz-riley":
+        return _Split(curve, curve.zpk(), 1.0)
+    if goal.stop:
+        return _Split(curve, curve.zpk(), math.sqrt(goal.stop))
+    if not source or response.family == "butterworth":
+        return _Split(curve, curve.zpk(), _reaching(curve, HALF_POWER_DB))
+    return _contiguous(curve, response.edge_db)
+
+
+def _too_steep() -> NoCircuitError:
+    return NoCircuitError(
+        f"[response] stopband: no diplexer up to order {_MOST_ORDER} parts these bands; "
+        "move them further apart, allow more ripple, or ask for less attenuation"
+    )
+
+
+def _reaching(curve: Characteristic, loss_db: float) -> float:
+    """The frequency, from the edge on, at which the loss has risen to this."""
+    if curve.loss_db(1) >= loss_db - _ROUNDING_DB:
+        return 1.0
+    return math.exp(solve(lambda log: curve.loss_db(math.exp(log)) - loss_db, 0, 20))
+
+
+def _contiguous(curve: Characteristic, edge_db: float) -> _Split:
+    """Chebyshev arms that cross where each has half the load's conductance, so that each cancels the other's reactance.
+
+    The passband ends where the loss, with both in place, first reaches the edge's.
+    """
+    crossover = _reaching(curve, curve.loss_db(0) + HALF_POWER_DB)
+    function = joined(curve, crossover)
+
+    def excess_db(frequency: float) -> float:
+        return float(-decibels(function.at(frequency)) - edge_db)
+
+    grid = np.linspace(0, 2 * crossover, 8001)
+    beyond = int((-decibels(function.at(grid)) > edge_db).argmax())
+    return _Split(curve, function, crossover, solve(excess_db, grid[beyond - 1], grid[beyond]))
+
+
+def _separate(response: Response) -> _Split:
+    """Arms for two bands with a gap, at the order asked for or the least that meets the mask."""
+    stop = min(prototype_frequency(response.band, response.edges, edge) for edge in response.stopband)
+    if response.fixed_order and (split := _separate_at(response, response.fixed_order, stop)):
+        return split
+    # The other arm shunts this one in its stopband, which can save an order on the plain ladder's, but not two.
+    least = response.fixed_order or max(prototype(response, lambda _: "a")[1].order - 1, 1)
+    for order in range(least, _MOST_ORDER + 1):
+        split = _separate_at(response, order, stop)
+        if split and response.fixed_order:
+            raise NoCircuitError(
+                f"[response] order: at {response.fixed_order}, more leaks into the other arm than the passband may "
+                f"lose; use order = {order}, or leave it out"
+            )
+        if split and -decibels(split.function.at(stop)) >= max(response.attenuation) - _ROUNDING_DB:
+            return split
+    raise _too_steep()
+
+
+def _separate_at(response: Response, order: int, stop: float) -> _Split | None:
+    ripple_db = response.ripple_db if response.family == "chebyshev" else None
+    try:
+        with np.errstate(all="ignore"):
+            arm = separate_arm(order, stop, ripple_db, response.edge_db)
+    except (NotSettledError, np.linalg.LinAlgError):
+        return None
+    return _Split(arm, joined(arm, math.sqrt(stop)), math.sqrt(stop))
+
+
+def _edges_at(response: Response, frequency: float) -> tuple[float, ...]:
+    """The real frequencies that fall on one frequency of the prototype."""
+    factor = frequency if response.band in ("lowpass", "bandpass") else 1 / frequency
+    edges = response.edges
+    if len(edges) == 1:
+        return (edges[0] * factor,)
+    return geffe_zeros(factor, response.reference_hz, edges[1] - edges[0])
+
+
+def _complement(response: Response, split: _Split) -> Response:
+    """What the second arm does: all that the first does, mirrored about the crossover."""
+    mirror = (split.crossover / split.edge) ** 2
+    stops = [prototype_frequency(response.band, response.edges, edge) for edge in response.stopband]
+    passband = _edges_at(response, mirror)
+    if passband[-1] / passband[0] > _WIDEST_BAND:
+        raise NoCircuitError("[response] passband: the second arm's band would span over six decades; narrow this one")
+    changes = {
+        "band": _COMPLEMENT[response.band],
+        "passband": passband,
+        "stopband": _edges_at(response, mirror / min(stops)) if stops else (),
+        "attenuation": (min(response.attenuation),) if stops else (),
+    }
+    return response.model_copy(update=dict.fromkeys(("bandwidth", "center", "midband", "delay")) | changes)
+
+
+def _to_band(function: Zpk, band: str, edges: tuple[float, ...]) -> Zpk:
+    """A prototype whose zeros lie off the axis, moved to a band: as one all-pole function over another."""
+    below = to_band(Zpk((), function.poles, function.gain), band, edges)
+    above = to_band(Zpk((), function.zeros, 1.0), band, edges)
+    on_the_axis = Counter(below.zeros) - Counter(above.zeros)
+    return replace(below, zeros=(*on_the_axis.elements(), *above.poles), gain=below.gain / above.gain)
+
+
+def _notes(response: Response, split: _Split, main: Realisation, second: Realisation) -> Iterator[str]:
+    if not response.fixed_order:
+        yield f"Order {split.order} is the least that meets the mask."
+    crossovers = _edges_at(response, split.crossover / split.edge)
+    loss_db = -float(decibels(split.function.at(split.crossover)))
+    places = " and ".join(show(crossover, "Hz", 5) for crossover in crossovers)
+    assert second.response
+    shown = " and ".join(show(edge, "Hz", 5) for edge in second.response.edges)
+    edges = f"its edges at {shown}" if len(crossovers) > 1 else f"its edge at {shown}"
+    yield f"The arms cross at {places}, {loss_db:.2f} dB down. The {second.response.band} to out2 has {edges}."
+    if main.source_ohms and response.family == "butterworth" and not response.stopband:
+        yield f"The input is {show(main.load_ohms, 'Ω')} at every frequency."
+    apart = main.prediction.at(crossovers[0]) / second.prediction.at(crossovers[0])
+    if not main.source_ohms and apart.real < -0.5:
+        yield "At the crossover the outputs are in opposite phase: connect one loudspeaker the other way round."
+
+
+TOPOLOGY = Topology(realise, needs=("source", "load"))
