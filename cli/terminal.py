@@ -3,26 +3,61 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TextIO
 
 _COLOURS = {"PASS": "green", "FAIL": "bold red", "ERROR": "bold red", "NOT JUDGED": "yellow"}
 _LOG_WIDTH = 160
+_LONGEST_UNWRAPPED = 15
+_SPELLINGS = {
+    "Ω": "ohm",
+    "µ": "u",
+    "π": "pi",
+    "ω": "w",
+    "≤": "<=",
+    "≥": ">=",
+    "≈": "~",
+    "±": "+/-",
+    "×": "x",
+    "·": "*",
+    "−": "-",
+    "–": "-",
+    "∥": "||",
+    "√": "sqrt",
+    "²": "^2",
+    "³": "^3",
+    "°": " deg",
+    "…": "...",
+    "→": "->",
+}
 
 
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+def _printable(text: str, stream: TextIO) -> str:
+    """The text without control characters, and with signs spelt out where the stream's encoding lacks them."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+
+    def spelt(character: str) -> str:
+        if character != "\n" and not character.isprintable():
+            return " "
+        try:
+            character.encode(encoding)
+        except UnicodeEncodeError:
+            return _SPELLINGS.get(character, "?")
+        return character
+
+    return "".join(map(spelt, text))
 
 
 def say(*lines: str) -> None:
     """Print the lines that are not empty."""
     for line in filter(None, lines):
-        print(_printable(line))
+        print(_printable(line, sys.stdout))
 
 
 def complain(*lines: str) -> None:
     """Print the lines that are not empty to standard error."""
     sys.stdout.flush()
     for line in filter(None, lines):
-        print(_printable(line), file=sys.stderr)
+        print(_printable(line, sys.stderr), file=sys.stderr)
 
 
 def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], caption: str = "") -> None:
@@ -34,9 +69,10 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], capt
 
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for index, name in enumerate(header):
-        grid.add_column(name, overflow="fold", no_wrap=all(len(row[index]) < 15 for row in rows))
+        is_short = all(len(row[index]) < _LONGEST_UNWRAPPED for row in rows)
+        grid.add_column(Text(_printable(name, sys.stdout)), overflow="fold", no_wrap=is_short)
     for row in rows:
-        grid.add_row(*(Text(cell, style=_COLOURS.get(cell, "")) for cell in row))
+        grid.add_row(*(Text(_printable(cell, sys.stdout), style=_COLOURS.get(cell, "")) for cell in row))
     say(title)
     Console(width=None if sys.stdout.isatty() else _LOG_WIDTH).print(grid)
     say(caption)

@@ -71,7 +71,7 @@ def drive(
     else:
         driver = Element(unused_name(netlist.circuit, "VIN"), found, 1.0)
         netlist = replace(netlist, circuit=netlist.circuit.with_elements(driver))
-        notes.append(f"It has no source at {pair_name(found)}, so one was added.")
+        notes.append(f"A source was added at {pair_name(found)}.")
     pair = find_output(netlist, output, driver, labels, notes)
     circuit = _driven_by(netlist.circuit, driver, notes)
 

@@ -2,11 +2,13 @@
 
 import ctypes.util
 import os
+import re
 import sys
 from functools import cache
 from pathlib import Path
 
 VARIABLE = "NGSPICE_LIBRARY_PATH"
+_SHARED_LIBRARY = re.compile(r"(?i)(lib)?ngspice[\w.-]*\.(dll|dylib|so(\.\d+)*)")  # not .la, .a, .lib or .pc
 _PLACES = {
     "darwin": (("/opt/homebrew/lib", "/usr/local/lib", "/opt/local/lib"), "libngspice*.dylib"),
     "win32": (("C:/Spice64_dll/dll-vs", "C:/Spice64/bin", "C:/Program Files/KiCad"), "**/*ngspice*.dll"),
@@ -32,7 +34,7 @@ def find_library() -> str | None:
         return _installed()
     path = Path(named).expanduser()
     if path.is_dir():
-        return next((str(p.resolve()) for p in sorted(path.glob("*ngspice*.*")) if p.is_file()), None)
+        return next((str(found.resolve()) for found in _libraries(path, "*")), None)
     if path.is_file():
         return str(path.resolve())
     return _installed() if named.startswith("libngspice") else None  # a bare name is for the loader to find
@@ -45,12 +47,16 @@ def why_missing() -> str:
     return f"ngspice's shared library was not found; install it with: {install_command()}"
 
 
+def _libraries(folder: Path, pattern: str) -> list[Path]:
+    return [path for path in sorted(folder.glob(pattern)) if _SHARED_LIBRARY.fullmatch(path.name) and path.is_file()]
+
+
 @cache
 def _installed() -> str | None:
     folders, pattern = _PLACES.get(sys.platform, _ELSEWHERE)
     # `make` unpacks the library into the virtual environment where it has no root; conda keeps it there too.
     own = (Path(sys.prefix, "lib"), Path(sys.prefix, "Library", "bin"))
-    found = (path for folder in (*own, *map(Path, folders)) for path in sorted(folder.glob(pattern)))
+    found = (path for folder in (*own, *map(Path, folders)) for path in _libraries(folder, pattern))
     return next(map(str, found), None) or ctypes.util.find_library("ngspice")
 
 

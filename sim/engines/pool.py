@@ -24,7 +24,7 @@ def job_count(jobs: int | None) -> int:
 
 
 def in_parallel(
-    function: Callable[[_Item], _Result], items: Sequence[_Item], jobs: int, join_in: bool = False
+    function: Callable[[_Item], _Result], items: Sequence[_Item], jobs: int, *, join_in: bool = False
 ) -> Generator[tuple[int, _Result | SimulatorError], None, None]:
     """Each item's index and result, as they finish. An item whose worker dies gives that error; the rest go on.
 
@@ -36,7 +36,8 @@ def in_parallel(
     waiting = iter(list(enumerate(items)))
     finished: queue.SimpleQueue[tuple[int, _Result | Exception]] = queue.SimpleQueue()
     workers: list[Worker] = []
-    lock, stopping = threading.Lock(), threading.Event()
+    lock = threading.Lock()
+    stopping = threading.Event()
 
     def drive() -> None:
         worker = None
@@ -46,12 +47,14 @@ def in_parallel(
                     if stopping.is_set():
                         return
                     if worker is None or not worker.alive:
-                        workers.append(worker := Worker("a worker process", function.__module__))
+                        worker = Worker("a worker process", function.__module__)
+                        workers.append(worker)
                 finished.put((index, worker.call(function, item)))
             except Exception as error:
                 finished.put((index, error))
 
-    for _ in range(min(jobs, len(items)) - join_in):
+    busy = min(jobs, len(items))
+    for _ in range(busy - 1 if join_in else busy):
         threading.Thread(target=drive, daemon=True).start()
     try:
         for _ in items:

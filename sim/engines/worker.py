@@ -15,6 +15,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ...base.errors import PolebenchError, SimulatorError
@@ -41,7 +42,9 @@ def _process(*modules: str) -> "subprocess.Popen[bytes]":
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=os.environ | ONE_THREAD,
-        start_new_session=True,  # Ctrl-C is for the parent to handle
+        # Ctrl-C is for the parent to handle. Each system ignores the other's way of saying so.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 
 
@@ -78,7 +81,7 @@ class Worker:
         try:
             pickle.dump(pickle.dumps((function, arguments)), self._process.stdin)
             self._process.stdin.flush()
-            failed, outcome = pickle.load(self._process.stdout)
+            outcome, error = pickle.load(self._process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.close()
             if overran.is_set():
@@ -91,8 +94,8 @@ class Worker:
             raise
         finally:
             timer.cancel()
-        if failed:
-            raise outcome
+        if error:
+            raise error
         result: _T = outcome
         return result
 
@@ -101,21 +104,26 @@ class Worker:
         self._process.kill()
         self._process.wait()
         for pipe in (self._process.stdin, self._process.stdout):
-            with contextlib.suppress(OSError):
-                pipe and pipe.close()
+            if pipe:
+                with contextlib.suppress(OSError):
+                    pipe.close()
 
 
 def serve(modules: tuple[str, ...]) -> None:
     """The worker's side: answer calls until the input closes."""
     gc.set_threshold(GC_THRESHOLD)
+    questions = os.fdopen(os.dup(0), "rb")
     answers = os.fdopen(os.dup(1), "wb")
+    # On Windows, a library that looks at standard input as it loads would hang behind the thread that waits there.
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)  # whatever a library prints must not land among the answers
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                requests.put(pickle.load(questions))
         finally:
             os._exit(0)
 
@@ -123,13 +131,16 @@ def serve(modules: tuple[str, ...]) -> None:
     for module in modules:
         importlib.import_module(module)
     while True:
-        answer: tuple[bool, Any]
-        try:
-            function, arguments = pickle.loads(requests.get())
-            answer = False, function(*arguments)
-        except (PolebenchError, OSError) as error:
-            answer = True, error
-        except Exception:
-            answer = True, RuntimeError(traceback.format_exc())
-        pickle.dump(answer, answers)
+        pickle.dump(_answer(requests.get()), answers)
         answers.flush()
+
+
+def _answer(request: bytes) -> tuple[Any, Exception | None]:
+    """What the call returned, or else what it raised."""
+    try:
+        function, arguments = pickle.loads(request)
+        return function(*arguments), None
+    except (PolebenchError, OSError) as error:
+        return None, error
+    except Exception:
+        return None, RuntimeError(traceback.format_exc())

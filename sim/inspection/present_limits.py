@@ -94,8 +94,9 @@ def _bands(trace: Trace) -> tuple[list[Span], list[Span]]:
     far_below = (f >= lower / _REACH) & (f <= lower)
     far_above = (f >= upper) & (f <= upper * _REACH)
     between = (f >= lower) & (f <= upper)
+    all_below = (f >= lower / _REACH**2) & (f <= lower)
     passing, stopping = {
-        "lowpass": ([far_below], [far_above]),
+        "lowpass": ([all_below], [far_above]),
         "highpass": ([far_above], [far_below]),
         "bandpass": ([between], [far_below, far_above]),
         "bandstop": ([far_below, far_above], [between]),

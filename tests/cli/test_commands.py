@@ -147,3 +147,9 @@ def test_results_never_go_into_the_designs_own_folder():
     saved("lp/lp.csv", "100 pF")
     assert run("validate", saved("lp/lp.toml", design().text), "--out", ".").returncode == 2
     assert Path("lp/lp.csv").read_text() == "100 pF"
+
+
+def test_a_console_without_the_signs_gets_them_spelt_out():
+    done = run("synth", example("lowpass-30m"), PYTHONIOENCODING="ascii")
+    assert "50 ohm" in done.stdout
+    assert "?" not in done.stdout

@@ -118,3 +118,18 @@ def test_a_spiceinit_in_the_working_folder_is_not_run(tmp_path):
     simulators.close_workers()
     assert validated(design()).passed
     assert not (tmp_path / "ran.txt").exists()
+
+
+def test_only_a_shared_library_is_taken_from_a_named_folder(monkeypatch):
+    for name in ("libngspice.a", "libngspice.la", "ngspice.pc"):
+        saved(f"lib/{name}", "")
+    monkeypatch.setenv("NGSPICE_LIBRARY_PATH", "lib")
+    assert find_library() is None
+    library = saved("lib/libngspice.so.0.0.14", "")
+    assert find_library() == str(library.resolve())
+
+
+def test_a_worker_keeps_its_standard_input_free_for_libraries():
+    worker = Worker("test", "os")
+    assert worker.call(os.read, 0, 1, seconds=30) == b""
+    worker.close()
