@@ -24,7 +24,7 @@ from .families.family import solve
 from .levelling import Levels, NotSettledError, Numerator, levelled
 from .product_sums import roots_of_sum
 
-_SETTLED = 1e-11  # radians
+_SETTLED = 1e-9  # radians; the step that follows leaves only rounding
 _MOST_STEPS = 25
 _PROBE = 1e-6  # of a coefficient's size, for the Jacobian
 
@@ -79,10 +79,10 @@ def crystal_curve(start: Start, levels: Levels, spacing: float) -> CrystalCurve:
     solver = _Solver(start, levels, spacing, start.numerator)
     far = start.far
     for _ in range(_MOST_STEPS):
-        curve, misses = solver.tried(far)
-        if abs(misses).max() < _SETTLED:
-            return curve
+        misses = solver.tried(far)[1]
         far = far + Polynomial(solver.step(far, misses))
+        if abs(misses).max() < _SETTLED:
+            return solver.tried(far)[0]
     raise NotSettledError
 
 

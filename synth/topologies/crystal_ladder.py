@@ -180,7 +180,7 @@ def _settled(response: Response, edges: tuple[float, ...]) -> Response:
 
 
 def _blocks(meshes: Meshes, scale: _Scale) -> Iterator[Block]:
-    """X2 has C2 in series, and C2_3 to ground after it. LIN, CIN, COUT and LOUT match the ends."""
+    """X2 has C2 in series, and CK2 to ground after it. LIN, CIN, COUT and LOUT match the ends."""
     source, load = meshes.ends
     if source.coil:
         yield Arm.along(scale.coil(source.coil, "LIN"))
@@ -191,7 +191,7 @@ def _blocks(meshes: Meshes, scale: _Scale) -> Iterator[Block]:
         if elastance:
             yield Arm.along(scale.capacitor(elastance, f"C{number}"))
         if number < len(meshes.series):
-            yield Arm.across(scale.capacitor(meshes.shunt[number - 1], f"C{number}_{number + 1}"))
+            yield Arm.across(scale.capacitor(meshes.shunt[number - 1], f"CK{number}"))
     if load.capacitor:
         yield Arm.across(scale.capacitor(1 / load.capacitor, "COUT"))
     if load.coil:

@@ -121,6 +121,9 @@ class Problem:
         curve = self._curve(band)
         characteristic = curve.characteristic()
         series, shunt = _extracted(characteristic, curve.ends[0], self.spacing)
+        if self.ohms[0] == self.ohms[1]:  # it is symmetric, but for rounding
+            series = (series + series[::-1]) / 2
+            shunt = (shunt + shunt[::-1]) / 2
         series[abs(series) < _NONE * self._in_y(band)[1] / self._prototype[0]] = 0
         return Meshes(characteristic, curve.ends, series, shunt, band)
 
