@@ -3,20 +3,27 @@ PYTHON ?= python3
 VENV ?= .venv
 OUT ?= out
 BIN := $(VENV)/bin
+TOX = NGSPICE_LIBRARY_PATH="$$($(BIN)/python -m polebench.sim.engines.ngspice_library)" $(BIN)/tox
 
-.PHONY: validate test benchmark ngspice clean
+.PHONY: validate test test-oldest benchmark ngspice test-tools clean
 
 validate: ngspice
 	$(BIN)/polebench validate designs --engine ngspice --out $(OUT)
 
-test: ngspice
-	NGSPICE_LIBRARY_PATH="$$($(BIN)/python -m polebench.sim.engines.ngspice_library)" $(BIN)/tox
+test: test-tools
+	$(TOX)
 
-benchmark: ngspice
+test-oldest: test-tools
+	$(TOX) -e oldest
+
+benchmark: test-tools
 	$(BIN)/python benchmarks/run.py
 
 ngspice: $(VENV)/installed
 	@sh scripts/install-ngspice.sh $(VENV)
+
+test-tools: ngspice
+	@sh scripts/install-test-tools.sh
 
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "polebench needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -1,6 +1,8 @@
 """The direction of imports."""
 
 import ast
+import tomllib
+from importlib.util import find_spec
 
 import pytest
 from helpers import ROOT
@@ -38,3 +40,12 @@ def test_the_simulation_cannot_see_the_prediction():
         tree = ast.parse(path.read_text())
         names = {alias.name for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) for alias in node.names}
         assert not names & {"CircuitUnderTest", "Output", "Zpk", "Design"}, name
+
+
+def test_every_room_is_in_the_wheel():
+    """tox runs the tests on an installed wheel, so a room that pyproject.toml forgets cannot be imported there."""
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = [*MAY_IMPORT, "cli", "designs"]
+    rooms = {path.parent.relative_to(ROOT).parts for folder in folders for path in (ROOT / folder).rglob("*.py")}
+    assert {"polebench", *(".".join(("polebench", *room)) for room in rooms)} == set(listed)
+    assert all(find_spec(package) for package in listed)
