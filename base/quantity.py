@@ -33,7 +33,7 @@ INDUCTANCE = Kind("an inductance", "H", _spelled("h hy henry henrys henries"), "
 TIME = Kind("a time", "s", _spelled("s sec secs second seconds"), "0.5 us", 1e-15, 1e5)
 CONDUCTANCE = Kind("a transconductance", "S", _spelled("s siemens mho mhos a/v"), "12.5 mS", 1e-9, 1e3)
 DECIBELS = Kind("a level in dB", "dB", _spelled("db decibel decibels"), "0.5 dB", -1000, 1000, prefixed=False)
-SHARE = Kind("a share", "", {"%": 0.01, "percent": 0.01}, "5%", 0, 1, prefixed=False)
+SHARE = Kind("a share", "", {"%": 0.01, "percent": 0.01, "ppm": 1e-6}, "5%", 0, 1, prefixed=False)
 NUMBER = Kind("a number", "", _spelled("x v/v"), "100", 1e-6, 1e12)
 VSWR = Kind("a standing-wave ratio", "", {}, "1.5", 1, 1e6, prefixed=False)
 _OCTAVES = _spelled("db/octave db/oct dbperoctave")

@@ -19,6 +19,7 @@ from .tables.bench import bench_tables
 from .tables.checks import check_line, checks_table, worst_margin
 from .tables.circuit import parts_table, roots_table, wiring_table
 from .tables.inspection import file_lines, file_tables
+from .tables.outputs import outputs_table
 from .tables.tolerance import tolerance_tables, yield_line
 from .tables.tuning import tune_lines, tune_tables
 from .tables.validation import costs_table, passband_lines
@@ -70,6 +71,7 @@ def design_page(result: DesignResult, pictures: Mapping[str, bytes]) -> str:
         meanings=MEANINGS,
         further=lambda prefix: [name for name in pictures if re.fullmatch(rf"{prefix}(response|passband)-\d+", name)],
         passband_lines=passband_lines(result),
+        outputs=outputs_table(result),
         checks={v: checks_table([c for c in result.checks if c.verdict == v], v.capitalize()) for v in result.verdicts},
         parts=parts_table(synthesis) if synthesis else None,
         wiring=wiring_table(synthesis) if synthesis else None,

@@ -13,6 +13,7 @@ from ...spec.under_test import CircuitUnderTest
 from ..drawing.schematic import schematic
 from . import plots
 from .levels import Figures, LevelPlots, return_loss, shown_bands
+from .output_figures import output_figures
 from .plots import Curve
 from .style import BUILT, INK, PREDICTED
 
@@ -39,7 +40,7 @@ def design_figures(result: DesignResult) -> Figures:
         levels = _ideal_levels(result, under_test, simulation, output)
         levels |= _built_levels(result, under_test, simulation, output)
         figures |= {name if number == 1 else f"{name}-{number}": figure for name, figure in levels.items()}
-    return figures | _main_figures(under_test, simulation)
+    return figures | output_figures(under_test, simulation) | _main_figures(under_test, simulation)
 
 
 def _ideal_demands(under_test: CircuitUnderTest, output: Output) -> list[Requirement]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...base.display import UNITS, Table, show
 from ...base.text import one_line
+from ...netlists.blocks import Crystal, Transformer
 from ...netlists.devices import OPAMP, TUBE
 from ...spec.parts.buying import setting
 from ...spec.parts.winding import SOURCES, air_coil, tanks, toroids
@@ -50,6 +51,14 @@ def _devices(under_test: CircuitUnderTest) -> dict[str, _Item]:
             found[element.name] = _Item("op-amp", "")
         elif element.kind in _DEVICE_NOUNS and not element.name.startswith(inside_models):
             found[element.name] = _Item(_DEVICE_NOUNS[element.kind], one_line("".join(element.refs).upper()))
+    for block in under_test.blocks or ():
+        if isinstance(block, Crystal):
+            fs = block.quartz.fs
+            found[block.name] = _Item("crystal", show(fs, "Hz", 7), fs, under_test.design.parts.tolerance.get("FS"))
+        elif isinstance(block, Transformer):
+            shown = f"k = {block.coupling:.4g}, of {block.primary.name} with {block.secondary.name}"
+            tolerance = under_test.design.parts.tolerance
+            found[block.name] = _Item("coupling", shown, block.coupling, tolerance.get(block.name, tolerance.get("K")))
     return found
 
 

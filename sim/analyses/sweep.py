@@ -28,7 +28,7 @@ _MOST_PIECES = 6  # that a segment is cut into at once
 _HAIR = 1 + 5e-13
 _BALANCED = 1e-12  # between two nodes, less than this share of either is rounding
 _FLOOR = 1e-270  # below this nothing is refined; a ladder keeps its digits at any depth
-_ACTIVE_FLOOR = 1e-12  # of the peak: amplifiers' sums give only rounding below it
+_ACTIVE_FLOOR = 1e-12  # of the peak: amplifiers' sums, and a balanced circuit's two legs, give only rounding below it
 _MOST_SEGMENTS = 6000
 _MOST_WORK = 600_000  # segments × elements: a few seconds
 _FEWEST_SEGMENTS = 100  # that even the largest circuit gets
@@ -108,7 +108,7 @@ class Bench:
         bounded; the trace's `unresolved` says where that left it too coarse.
         """
         most_segments = int(np.clip(_MOST_WORK / len(self.circuit.elements), _FEWEST_SEGMENTS, _MOST_SEGMENTS))
-        is_active = has_amplifiers(self.circuit)
+        has_noise_floor = has_amplifiers(self.circuit) or self.probe.output[1] != GROUND
         edges = _first_edges(np.array(sorted(knots)), poles_hz, most_segments // 8)
         pending = np.c_[edges[:-1], edges[1:]]
         segments: list[Segment] = []
@@ -119,7 +119,7 @@ class Bench:
             batch = [(low, high, _POINTS) for low, high in pending]
             trace = self.measure(batch)
             peak = max(peak, float(abs(np.nan_to_num(trace.response)).max()))
-            floor = max(peak * _ACTIVE_FLOOR, _FLOOR) if is_active else _FLOOR
+            floor = max(peak * _ACTIVE_FLOOR, _FLOOR) if has_noise_floor else _FLOOR
             pieces = _pieces(trace.response.reshape(-1, _POINTS), floor)
             pieces[pending[:, 1] - pending[:, 0] < NARROWEST * pending[:, 0]] = 1
             if len(segments) + pieces.sum() > most_segments and (pieces > 1).any():

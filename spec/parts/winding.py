@@ -1,10 +1,11 @@
 """What a builder needs at the bench: turns for each coil, and the frequency to align each tank to."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from ...netlists.blocks import Arm, Block, Group, Network, Part, Tube, parts_in
+from ...netlists.blocks import Arm, Block, Branch, Group, Network, Part, Transformer, Tube, parts_in
 from ...netlists.devices import Device
 
 SOURCES = (
@@ -70,34 +71,57 @@ class Tank:
 
 def tanks(blocks: Sequence[Block], values: Mapping[str, float], device: Device | None) -> Iterator[Tank]:
     """Each tuned circuit alone; then, where its neighbours add capacitance, as it stands in place."""
+    if device:
+        yield from _stage_tanks(blocks, values, device)
+        return
     for index, block in enumerate(blocks):
-        if not isinstance(block, Arm):
+        if isinstance(block, Branch):
+            yield from tanks(block.blocks, values, device)
+        elif isinstance(block, Arm):
+            neighbours = (*blocks[max(index - 1, 0) : index], *blocks[index + 1 : index + 2])
+            yield from _arm_tanks(block, neighbours, values)
+
+
+def _arm_tanks(arm: Arm, neighbours: Sequence[Block], values: Mapping[str, float]) -> Iterator[Tank]:
+    plain = [other.network for other in neighbours if isinstance(other, Arm) and not other.twin]
+    coupling = _of_kind("C", plain)
+    for network in (*_groups(arm.network), *(_groups(arm.twin) if arm.twin else ())):
+        coils = _of_kind("L", network.members)
+        capacitors = _of_kind("C", network.members)
+        if len(coils) != 1 or (network.series and len(capacitors) != 1):
             continue
-        before, after = blocks[max(index - 1, 0) : index], blocks[index + 1 : index + 2]
-        for network in _groups(block.network):
-            coils, capacitors = ([m for m in network.members if isinstance(m, Part) and m.kind == k] for k in "LC")
-            beside = [
-                arm.network for arm in (*before, *after) if isinstance(arm, Arm) and isinstance(arm.network, Part)
-            ]
-            coupling = (
-                [part for part in parts_in(*beside) if part.kind == "C"]
-                if block.shunt and network is block.network and not network.series
-                else []
-            )
-            farads = sum(values[part.name] for part in capacitors)
-            if len(coils) != 1 or (network.series and len(capacitors) != 1):
-                continue
-            ways = [("in series" if network.series else "in parallel", capacitors, farads)]
-            if device and before and isinstance(before[0], Tube):
-                own = device.cout + device.cin * isinstance(after[0], Tube)
-                ways = [("in place, with the tubes' capacitances", capacitors, farads + own)]
-            elif len(coupling) == 2:
-                total = farads + sum(values[part.name] for part in coupling)
-                ways.append(("in place, with both neighbouring nodes shorted to ground", capacitors + coupling, total))
-            for how, parts, total in ways:
-                if total:
-                    names = tuple(part.name for part in coils + parts)
-                    yield Tank(names, how, 1 / (2 * math.pi * math.sqrt(values[coils[0].name] * total)))
+        if capacitors:
+            yield _tank(coils[0], capacitors, "in series" if network.series else "in parallel", values)
+        if arm.shunt and not network.series and network is arm.network and len(coupling) == 2:
+            how = "in place, with both neighbouring nodes shorted to ground"
+            yield _tank(coils[0], capacitors + coupling, how, values)
+
+
+def _stage_tanks(blocks: Sequence[Block], values: Mapping[str, float], device: Device) -> Iterator[Tank]:
+    """The tanks after each tube of a cascade."""
+    tubes = [index for index, block in enumerate(blocks) if isinstance(block, Tube)]
+    how = "in place, with the tubes' capacitances"
+    for start, end in pairwise([*tubes, len(blocks)]):
+        stage = blocks[start + 1 : end]
+        grid = device.cin if end < len(blocks) else 0.0
+        couplings = [index for index, block in enumerate(stage) if isinstance(block, Transformer)]
+        coils = _of_kind("L", parts_in(*stage))
+        if not couplings:
+            yield _tank(coils[0], _of_kind("C", parts_in(*stage)), how, values, device.cout + grid)
+            continue
+        sides = (stage[: couplings[0]], stage[couplings[0] + 1 :])
+        for coil, other, side, own in zip(coils, coils[::-1], sides, (device.cout, grid), strict=True):
+            yield _tank(coil, _of_kind("C", parts_in(*side)), f"{how} and {other.name} open", values, own)
+
+
+def _of_kind(kind: str, networks: Iterable[Network]) -> list[Part]:
+    return [network for network in networks if isinstance(network, Part) and network.kind == kind]
+
+
+def _tank(coil: Part, capacitors: list[Part], how: str, values: Mapping[str, float], more: float = 0.0) -> Tank:
+    farads = more + sum(values[part.name] for part in capacitors)
+    names = (coil.name, *(part.name for part in capacitors))
+    return Tank(names, how, 1 / (2 * math.pi * math.sqrt(values[coil.name] * farads)))
 
 
 def _groups(network: Network) -> Iterator[Group]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Annotated
 
-from pydantic import field_validator
+from pydantic import ValidationInfo, ValidatorFunctionWrapHandler, field_validator
 
 from ...netlists.devices import DEVICES
 from . import fields as f
@@ -47,6 +47,16 @@ class CircuitTable(Section):
     gain: f.Gain = 1.0
     inductance: f.Inductance | None = None
     impedance: f.Resistance | None = None
+
+    @field_validator("source", mode="wrap")
+    @classmethod
+    def _free_source(cls, given: object, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> object:
+        """A crystal ladder finds its own source resistance, where that is "auto" or left out."""
+        if f.plain(given) != "auto":
+            return read(given)
+        if info.data.get("topology", "crystal-ladder") != "crystal-ladder":
+            raise ValueError('only a crystal-ladder finds its own source; give a resistance, such as "50 ohm"')
+        return None
 
     @field_validator("device", mode="before")
     @classmethod
