@@ -18,7 +18,10 @@ def tune(
     engine: str = "auto",
     progress: Callable[[int, int], None] | None = None,
 ) -> TuneResult:
-    """Choose buyable values for the highest yield. Under `out`, write the design with them, and its netlist."""
+    """Choose buyable values: close to the asked curve, or for the highest yield where limits speak for every band.
+
+    Under `out`, write the design with them, and its netlist.
+    """
     found = under_test(design)
     found.require_demands()
     if out is not None:

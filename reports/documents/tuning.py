@@ -1,27 +1,42 @@
 """The JSON of `tune`."""
 
+from dataclasses import asdict
+
+from ...sim.tuning.distance import Distance
+from ...sim.tuning.suggesting import Suggestion
 from ...sim.tuning.tune import Candidate, TuneResult
+from ..tables.tuning import limits_toml
 from .common import FORMAT, Document, check_entry
 
 
 def tune_document(result: TuneResult) -> Document:
     """What `tune --json` prints."""
-
-    def candidate(c: Candidate) -> Document:
-        interval = c.tolerance.interval if c.tolerance else None
-        return {
-            "yield": c.yield_,
-            "interval": interval,
-            "values": c.values,
-            "checks": [check_entry(x) for x in c.checks],
-        }
-
     return {
         "format": FORMAT,
         "name": result.synthesis.design.name,
         "passed": result.passed,
         "engine": result.engine,
         "engine_notice": result.notice or None,
-        **candidate(result.tuned),
-        "nearest": candidate(result.nearest),
+        **_candidate_entry(result.tuned),
+        "nearest": _candidate_entry(result.nearest),
+        "suggested_limits": _suggestion_entry(result.suggestion) if result.suggestion else None,
     }
+
+
+def _candidate_entry(candidate: Candidate) -> Document:
+    return {
+        "yield": candidate.yield_,
+        "interval": candidate.tolerance.interval if candidate.tolerance else None,
+        "values": candidate.values,
+        "checks": [check_entry(check) for check in candidate.checks],
+        "deviation_db": candidate.deviation_db,
+        "distances": [_distance_entry(distance) for distance in candidate.distances],
+    }
+
+
+def _distance_entry(distance: Distance) -> Document:
+    return asdict(distance) | {"held": [[band.low, band.high] for band in distance.held]}
+
+
+def _suggestion_entry(suggestion: Suggestion) -> Document:
+    return {"toml": limits_toml(suggestion.limits), "yield": suggestion.yield_}

@@ -1,170 +1,228 @@
-"""Searching the values that can be had for the highest yield."""
+"""The two searches: for the highest yield where limits speak for every band, and else for the closest curve."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+import math
+from dataclasses import replace
 
 import numpy as np
 
 from ...base.arrays import Floats
-from ..tolerance.trials import Trials
+from ...spec.parts.buying import Pieces
+from ..analyses.benches import benches
+from ..engines.simulators import Builtin
+from ..verdicts.judging import Judged, judge_built
+from .annealing import Annealer, ranked
+from .centring import centred
+from .choices import Choice, Choices
+from .gauges import MOST_DRAWS, Curves, Margins, Rig
+from .goals import Closeness, Goal, Yield
+from .picking import Picker
+from .racing import race
+from .targets import Target
 
-REACH = 0.45  # how far from its exact value a part may go, as a log
-_CHAINS, _SCREENING_TRIALS = 48, 16
-_CAUTION = 1.5  # deviations of margin that the screening score holds back
-_RACE = ((200, 60), (1000, 12), (4000, 3), (12000, 1))  # trials, and how many go on
-_ROUNDS = 3
-_WORK = 1e7  # annealing steps × operations in a trial: about ten seconds
+MASK_ALLOWANCE_DB = 1.5  # how much further than the closest values those that meet the mask may be
+YIELD_ALLOWANCE_DB = 0.1  # values that deviate by no more than this beyond the closest are as close, and yield decides
 
+_REACH = 0.45  # how far from its centre a part may go, as a log
+_OP_AMP_REACH = {"C": math.log(2), "R": math.log(3)}  # a stage works as well at another impedance
 
-@dataclass(frozen=True)
-class Choice:
-    """What one part may be: logs of factors on its value, rising; None for any. `slot` is its variable."""
+# Each stage's share of the budget.
+_PICKING = 0.15
+_POLISHING = 0.1
+_RETRYING = 0.04
+_ANNEALING = 0.35
+_RACING = 0.2
+_RACING_AGAIN = 0.1
+_COUNTING = 0.02
 
-    slot: int
-    options: Floats | None
+_LEAST_STEPS = 150
+_STEPS_A_PART = 60
+_POLISHING_STEPS_A_PART = 12
+_RETRYING_STEPS = 60
+_SEEDS = 12
+_MOST_PAIRS = 8  # of draws that screen a candidate
+_FEWEST_PAIRS = 3
+_SCREENINGS = 2000  # fewer draws are used, rather than fewer candidates screened than this
+_RACES_AMONG_NEIGHBOURS = 3
+_NEIGHBOURS_RACED = 100
+_FIRST_RESERVE = 1e-3  # in units of margin: it covers the rounding of a wound part's value
+_RESERVE_FACTOR = 1.5  # on what the grid of frequencies was found to overstate
+_VERIFICATIONS = 3
+_FAILURE_SHARES = (0.9, 0.6, 0.35, 0.15, 0.04)  # of the failures that min_yield allows, left to each bound in turn
+_FEWEST_COUNTED = 50
+_SURE = 2.0  # standard errors by which a yield must clear min_yield, since fresh trials will judge it
+_SAME_SCORE = 1e-3
 
 
 class Search:
-    """Anneals many candidates on a few trials each, then races the best on more and more.
+    """Finds values for a rig's free parts. Its `targets` know their flat loss."""
 
-    A candidate is a row of logs, one for each choice. All candidates meet the same random trials, so that small
-    differences in yield are real ones. `guard` has bounds in dB that the nominal circuit must keep besides.
-    """
-
-    def __init__(self, trials: Trials, guard: Trials | None, choices: Sequence[Choice], seed: int) -> None:
-        self._trials, self._guard, self._choices = trials, guard, choices
-        self._slots = [choice.slot for choice in choices]
+    def __init__(self, rig: Rig, targets: list[Target], seed: int) -> None:
+        self._rig = rig
+        self._budget = rig.budget
         self._random = np.random.default_rng([seed, 1])
-        self._varies = any(variable.tolerance for variable in trials.variables)
-        self._draws = trials.sampler.draw(self._random, _RACE[-1][0] if self._varies else 1)
-        # Mirrored draws make even a few trials fair to both ends of each tolerance.
-        half = self._draws[: _SCREENING_TRIALS // 2]
-        self._screening = np.r_[half, np.maximum(2 - half, 0.01)] if self._varies else half
-        probes = self._random.uniform(0.98, 1.02, (200, len(trials.variables)))
-        self._scale = np.maximum(trials.scorer.margins(probes * self._draws[:200]).std(0), 1e-30)
-        self._ranked: dict[bytes, tuple[float, Floats]] = {}
+        self._centre, self.targets = centred(rig, targets, self._random)
+        self._choices = self._choices_around(self._centre)
+        self._annealer = Annealer(self._choices, self._budget, self._random)
+        self._nearest = self._choices.snapped(rig.nearest[None])
+        self._requirements = [r for r in rig.under_test.real_requirements if not r.slip]
 
-    def best(self, start: Floats, progress: Callable[[int, int], None] | None = None) -> Floats:
-        """The best candidate found; never worse, on the search's own trials, than `start`."""
-        steps, report = (
-            min(150 + 60 * len(start), 50 + int(_WORK / self._trials.scorer.solver.cost)),
-            progress or (lambda *_: None),
-        )
-        for step in self._anneal(start, steps):
-            report(step, steps + steps // 3)  # the races take about a third as long again
-        ranked = np.array([row for _, row in sorted(self._ranked.values(), key=lambda pair: -pair[0])[:250]])
-        best = self._race(np.r_[start[None], ranked]) if self._varies else ranked[0]
-        for _ in range(_ROUNDS * self._varies):
-            near = np.unique(self._snapped(np.array(list(self._neighbours(best)))), axis=0)
-            best, before = self._race(np.r_[best[None], near[np.argsort(-self._scores(near))[:100]]]), best
+    def values(self) -> dict[str, Pieces]:
+        """The best that was found."""
+        if any(target.held for target in self.targets):
+            best = self._closest()
+        elif self._requirements:
+            best = self._highest_yield(self._nearest)
+        else:
+            best = self._nearest[0]
+        return self._choices.values(best)
+
+    @property
+    def _has_op_amp_stages(self) -> bool:
+        under_test = self._rig.under_test
+        has_coils = any(part.kind == "L" for part in under_test.parts)
+        return under_test.main.is_active and self._rig.built.circuit.is_linear and not has_coils
+
+    def _choices_around(self, centre: Floats) -> Choices:
+        shop = self._rig.under_test.builder.shop
+        reaches = _OP_AMP_REACH if self._has_op_amp_stages else {}
+        placed = zip(self._rig.parts, centre, strict=True)
+        return Choices([Choice.around(part, log, reaches.get(part.kind, _REACH), shop) for part, log in placed])
+
+    def _highest_yield(self, seeds: Floats) -> Floats:
+        margins = Margins(self._rig, self._requirements, self._random, in_pieces=False)
+        goal = self._yield_goal(margins, _ANNEALING)
+        if self._rig.under_test.main.is_active:
+            picker = Picker(self._rig, self._choices, self._centre, margins, self._random)
+            seeds = picker.run(goal, seeds, _PICKING)[:_SEEDS]
+        else:
+            seeds = np.r_[seeds, self._centre[None]]
+        found = self._annealer.run(goal, seeds, _ANNEALING, _LEAST_STEPS + _STEPS_A_PART * len(self._centre))
+        found = _stable(found, margins)
+        if not margins.varies:
+            return self._tidied(goal, found[0])
+        best = race(goal, found, self._budget, _RACING)
+        for _ in self._budget.steps(_RACES_AMONG_NEIGHBOURS * _RACING_AGAIN / 2, _RACES_AMONG_NEIGHBOURS):
+            before = best
+            best = race(goal, np.r_[best[None], self._best_neighbours(goal, best)], self._budget, _RACING_AGAIN)
             if np.array_equal(best, before):
                 break
-        report(steps + steps // 3, steps + steps // 3)
-        return np.asarray(best)
+        return self._tidied(goal, best)
 
-    def _factors(self, candidates: Floats) -> Floats:
-        factors = np.ones((len(candidates), len(self._trials.variables)))
-        factors[:, self._slots] = np.exp(candidates)
-        return factors
+    def _yield_goal(self, margins: Margins, share: float, within: Closeness | None = None) -> Yield:
+        pairs = self._budget.affords(share, 2 * margins.cost * _SCREENINGS, _FEWEST_PAIRS, _MOST_PAIRS)
+        return Yield.on(margins, pairs, within)
 
-    def _margins(self, candidates: Floats, draws: Floats) -> Floats:
-        """By candidate, trial and requirement, in units that compare."""
-        found = []
-        for few in np.array_split(
-            self._factors(candidates), min(1 + len(candidates) * len(draws) // 4096, len(candidates))
-        ):
-            margins = self._trials.scorer.margins((few[:, None] * draws).reshape(-1, draws.shape[1]))
-            found.append(margins.reshape(len(few), len(draws), -1) / self._scale)
-        return np.concatenate(found)
+    def _best_neighbours(self, goal: Yield, candidate: Floats) -> Floats:
+        near = self._random.permutation(self._choices.neighbours(candidate))
+        near = near[: self._budget.affords(_RACING_AGAIN / 2, goal.cost, 1, len(near))]
+        return _stable(ranked(near, goal.scores(near))[:_NEIGHBOURS_RACED], goal.margins)
 
-    def _strayed(self, candidates: Floats) -> Floats:
-        """By how many dB each candidate misses the guard."""
-        if self._guard is None:
-            return np.zeros(len(candidates))
-        return np.asarray((-self._guard.scorer.margins(self._factors(candidates)).min(1)).clip(0))
+    def _closest(self) -> Floats:
+        """The closest values that meet the limits; or that meet the mask, if those are not much further than any."""
+        curves = Curves(self._rig, self.targets)
+        free = Closeness(curves, self._centre)
+        found = self._approach(free, self._nearest)
+        closest = self._tidied(free, found[0])
+        if not self._requirements:
+            return closest
+        has_limits = bool(self._rig.under_test.design.limit)
+        most_db = math.inf if has_limits else float(curves.worst(closest[None])[0]) + MASK_ALLOWANCE_DB
+        margins = Margins(self._rig, self._requirements, self._random, in_pieces=True)
+        goal = replace(free, margins=margins, reserve=_FIRST_RESERVE, most_db=most_db)
+        if goal.misses(closest[None])[0]:
+            found = self._approach(goal, np.r_[found, self._nearest])
+        goal, best = self._verified(goal, self._tidied(goal, found[0]))
+        if goal.misses(best[None])[0]:
+            return best if has_limits else closest
+        if not margins.varies:
+            return best
+        if not self._yields_enough(margins, best):
+            enough = self._with_least_yield(goal, margins, best)
+            if enough is not None:
+                best = enough
+            elif has_limits:
+                return self._highest_yield(best[None])
+        return self._best_among_as_close(goal, margins, np.r_[best[None], found]) if has_limits else best
 
-    def _scores(self, candidates: Floats) -> Floats:
-        """A margin that most boards keep. Unlike the yield, it still has a slope where every trial fails."""
-        margins = self._margins(candidates, self._screening)
-        kept = np.arcsinh((margins.mean(1) - _CAUTION * margins.std(1)).min(1))
-        return np.asarray(kept - 3 * np.sqrt(self._strayed(candidates)))
+    def _approach(self, goal: Closeness, seeds: Floats, share: float = 1.0) -> Floats:
+        """A ranking by closeness. `share` scales what it may spend."""
+        picker = Picker(self._rig, self._choices, self._centre, goal.curves, self._random)
+        picked = picker.run(goal, seeds, share * _PICKING)
+        steps = _LEAST_STEPS + _POLISHING_STEPS_A_PART * len(self._centre)
+        polished = self._annealer.run(goal, picked[:_SEEDS], share * _POLISHING, steps)
+        return np.concatenate([_stable(polished, goal.curves), picked])
 
-    def _snapped(self, candidates: Floats) -> Floats:
-        snapped = candidates.clip(-REACH, REACH)
-        for column, choice in enumerate(self._choices):
-            if choice.options is not None:
-                middles = (choice.options[1:] + choice.options[:-1]) / 2
-                snapped[:, column] = choice.options[np.searchsorted(middles, candidates[:, column])]
-        return snapped
+    def _retried(self, goal: Closeness, best: Floats) -> Floats:
+        """The best for a goal that has changed a little."""
+        return np.asarray(self._approach(goal, best[None], _RETRYING / (_PICKING + _POLISHING))[0])
 
-    def _anneal(self, start: Floats, steps: int) -> Iterator[int]:
-        chains = self._snapped(np.tile(start, (_CHAINS, 1)))
-        scores = self._scores(chains)
-        self._remember(chains, scores)
-        for step, heat in enumerate(np.geomspace(0.25, 0.004, steps)):
-            moved = self._snapped(chains + self._moves(chains))
-            new = self._scores(moved)
-            self._remember(moved, new)
-            taken = new > scores + heat * np.log(self._random.random(_CHAINS))
-            chains[taken], scores[taken] = moved[taken], new[taken]
-            if step % 20 == 19:  # the weakest chains start again from the strongest
-                order = np.argsort(scores)
-                weak, strong = order[: _CHAINS // 8], order[-(_CHAINS // 8) :]
-                chains[weak], scores[weak] = chains[strong], scores[strong]
-            yield step
+    def _verified(self, goal: Closeness, best: Floats) -> tuple[Closeness, Floats]:
+        """The closest values lie right at a bound. If they miss it between the goal's frequencies, hold more back."""
+        assert goal.margins
+        for _ in range(_VERIFICATIONS):
+            if goal.misses(best[None])[0]:
+                break
+            missed = {r: check.margin for r, check in self._judged(best).bounds.items() if check.outcome == "FAIL"}
+            if not missed:
+                break
+            overstated = goal.margins.overstated(best, missed)
+            goal = replace(goal, reserve=np.maximum(goal.reserve, _RESERVE_FACTOR * overstated))
+            best = self._retried(goal, best)
+        return goal, best
 
-    def _remember(self, candidates: Floats, scores: Floats) -> None:
-        for row, score in zip(candidates, scores, strict=True):
-            self._ranked[np.round(row, 3).tobytes()] = max(
-                self._ranked.get(np.round(row, 3).tobytes(), (-np.inf, row)),
-                (float(score), row.copy()),
-                key=lambda pair: pair[0],
-            )
-        if len(self._ranked) > 5000:
-            self._ranked = dict(sorted(self._ranked.items(), key=lambda item: -item[1][0])[:1000])
+    def _judged(self, candidate: Floats) -> Judged:
+        rig = self._rig
+        circuit = rig.under_test.builder.build(rig.built.pieces | self._choices.values(candidate)).circuit
+        engine = Builtin() if circuit.is_linear else rig.engine
+        return judge_built(benches(rig.under_test, circuit, engine), rig.under_test)
 
-    def _moves(self, chains: Floats) -> Floats:
-        """One part; two neighbours in opposite ways, as keeps a tank tuned; a few; or two chains' difference."""
-        random, (count, width) = self._random, chains.shape
-        rows, columns = np.arange(count), random.integers(width, size=count)
-        least = np.array(
-            [
-                0.001 if c.options is None else max(np.diff(c.options).mean() if len(c.options) > 1 else 0, 0.001)
-                for c in self._choices
-            ]
-        )
-        size = np.exp(
-            random.uniform(np.log(least[columns]), np.log(np.maximum(0.15, 2.5 * least[columns])))
-        ) * random.choice((-1, 1), count)
-        moves, kind = np.zeros_like(chains), random.integers(8, size=count)
-        moves[rows, columns] = size
-        partners = (columns + random.choice((-1, 1), count)) % width
-        moves[rows, partners] -= size * (kind >= 2) * np.where(kind < 5, 1, random.normal(size=count))
-        several = random.normal(size=chains.shape) * abs(size)[:, None] * (random.random(chains.shape) < 3 / width)
-        apart = chains[random.permutation(count)] - chains[random.permutation(count)]
-        moves[kind == 6] = several[kind == 6]
-        moves[kind == 7] = (apart * random.uniform(0.3, 1, (count, 1)))[kind == 7]
-        return moves
+    def _boards(self, margins: Margins, candidate: Floats) -> Floats:
+        """The margins of as many boards as can be afforded."""
+        count = self._budget.affords(_COUNTING, margins.cost, _FEWEST_COUNTED, MOST_DRAWS)
+        return np.asarray(margins.under(candidate[None], margins.draws[:count])[0])
 
-    def _neighbours(self, best: Floats) -> Iterator[Floats]:
-        """Every step of one part or of two."""
-        steps = []
-        for column, choice in enumerate(self._choices):
-            options = best[column] + np.array([-0.005, 0.005]) if choice.options is None else choice.options
-            for option in (*options[options < best[column]][-1:], *options[options > best[column]][:1]):
-                steps.append(np.eye(len(best))[column] * (option - best[column]))
-        yield best
-        yield from (best + step for step in steps)
-        yield from (best + a + b for a, b in combinations(steps[:80], 2))
+    def _yields_enough(self, margins: Margins, candidate: Floats) -> bool:
+        least = self._rig.under_test.design.parts.min_yield
+        if least is None:
+            return True
+        passes = self._boards(margins, candidate).min(1) >= 0
+        return bool(passes.mean() - _SURE * passes.std() / math.sqrt(len(passes)) >= least)
 
-    def _race(self, candidates: Floats) -> Floats:
-        """The candidate with the highest yield, the margin deciding ties. The first is in every heat."""
-        strayed = self._strayed(candidates)
-        candidates = candidates[strayed <= strayed[0]]
-        for trials, kept in _RACE:
-            least = self._margins(candidates, self._draws[:trials]).min(2)
-            tie_break = np.tanh(least.mean(1) - _CAUTION * least.std(1)) / 3
-            order = np.argsort(-(least >= 0).sum(1) - tie_break, kind="stable")[:kept]
-            candidates = candidates[order] if kept == 1 else candidates[np.unique(np.r_[0, order])]
-        return np.asarray(candidates[0])
+    def _with_least_yield(self, goal: Closeness, margins: Margins, best: Floats) -> Floats | None:
+        """The closest values that reach min_yield: each margin holds back more and more of what tolerances take."""
+        allowed = 1 - (self._rig.under_test.design.parts.min_yield or 0)
+        for share in _FAILURE_SHARES:
+            taken = margins.nominal(best[None])[0] - np.quantile(self._boards(margins, best), share * allowed, axis=0)
+            stricter = replace(goal, reserve=np.maximum(goal.reserve, taken))
+            best = self._retried(stricter, best)
+            if not goal.misses(best[None])[0] and self._yields_enough(margins, best):
+                return best
+        return None
+
+    def _best_among_as_close(self, goal: Closeness, margins: Margins, seeds: Floats) -> Floats:
+        """The highest yield among values that are about as close as the first seed."""
+        closest = seeds[:1]
+        as_close = replace(goal, most_db=float(goal.curves.worst(closest)[0]) + YIELD_ALLOWANCE_DB)
+        for_yield = self._yield_goal(margins, _POLISHING, as_close)
+        seeds = seeds[: self._budget.affords(_COUNTING, as_close.cost, 1, len(seeds))]
+        steps = _RETRYING_STEPS + _POLISHING_STEPS_A_PART * len(self._centre)
+        found = self._annealer.run(for_yield, seeds[as_close.misses(seeds) == 0], _POLISHING, steps)
+        best = race(for_yield, np.r_[closest, _stable(found, margins)], self._budget, _POLISHING / 2)
+        best = self._tidied(for_yield, best)
+        return best if all(check.passed for check in self._judged(best).checks) else np.asarray(closest[0])
+
+    def _tidied(self, goal: Goal, best: Floats) -> Floats:
+        """Each part that was moved for nothing, put back at its nearest value."""
+        least_score = goal.scores(best[None])[0] - _SAME_SCORE
+        for column in np.flatnonzero(best != self._nearest[0]):
+            tried = best.copy()
+            tried[column] = self._nearest[0, column]
+            if goal.scores(tried[None])[0] >= least_score:
+                best = tried
+        return best
+
+
+def _stable(candidates: Floats, gauge: Curves | Margins) -> Floats:
+    """The stable candidates; or all, if there is none."""
+    stable = candidates[~gauge.unstable(candidates)]
+    return stable if len(stable) else candidates

@@ -1,38 +1,51 @@
 """Choosing buyable values for a design, and confirming the choice."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from ...base.display import Displayed
 from ...base.errors import InputError
-from ...netlists.blocks import Part
-from ...spec.parts.buying import Pieces, Shop, combined
+from ...spec.parts.buying import Pieces
 from ...spec.under_test import CircuitUnderTest
 from ..analyses.benches import benches
 from ..engines.simulators import Engine
 from ..tolerance.monte_carlo import CONFIRMING, Progress, ToleranceResult, run_tolerance
-from ..tolerance.trials import Trials
 from ..verdicts.checks import Check, outcome, worst
 from ..verdicts.judging import judge_built
-from .search import REACH, Choice, Search
+from .budget import Budget
+from .choices import free_parts
+from .distance import Distance, distance, worst_deviation
+from .gauges import Rig
+from .search import YIELD_ALLOWANCE_DB, Search
+from .suggesting import Suggestion, suggest
+from .targets import Target, targets
 
-_WOUND_DIGITS = 5
+_CONFIRMING = replace(CONFIRMING, seconds=CONFIRMING.seconds / 2)  # there are two sets of values to confirm
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """One set of values: its as-built checks at nominal, and its yield if the design has tolerances."""
+    """One set of values: its as-built checks at nominal, each output's distance, and its yield if it has one."""
 
     values: dict[str, Pieces]
     checks: tuple[Check, ...]
     tolerance: ToleranceResult | None
+    distances: tuple[Distance, ...] = ()
 
     @property
     def yield_(self) -> float | None:
         """The yield on fresh trials."""
         return self.tolerance.yield_ if self.tolerance else None
+
+    @property
+    def deviation_db(self) -> float | None:
+        """The worst deviation in the bands that no limit speaks for; None if there are none."""
+        return worst_deviation(self.distances)
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check passed."""
+        return outcome(self.checks) == "PASS"
 
     @property
     def worst(self) -> Check | None:
@@ -42,89 +55,93 @@ class Candidate:
 
 @dataclass(frozen=True, repr=False)
 class TuneResult(Displayed):
-    """The values that were chosen, beside plain rounding. `synthesis` is the design with them fixed."""
+    """The values that were chosen, beside plain rounding. `synthesis` is the design with them fixed.
+
+    A design with no limits gets a `suggestion` of some.
+    """
 
     synthesis: CircuitUnderTest
     engine: str
     nearest: Candidate
     tuned: Candidate
     notice: str = ""
+    suggestion: Suggestion | None = None
 
     def __repr__(self) -> str:
         return f"<TuneResult {self.synthesis.design.name}: {outcome(self.tuned.checks)}>"
 
     @property
     def passed(self) -> bool:
-        """Whether the chosen values meet the limits, and any least yield."""
-        return outcome(self.tuned.checks) == "PASS"
+        """Whether the chosen values meet the limits, or else the mask, and any least yield."""
+        return self.tuned.passed
 
     @property
     def exit_status(self) -> int:
-        """0 passed; 1 if no choice that was found meets the limits."""
+        """0 passed; 1 if no choice that was found meets them."""
         return int(not self.passed)
 
 
 def run_tuning(
-    synthesis: CircuitUnderTest, engine: Engine, seed: int = 0, progress: Progress | None = None
+    under_test: CircuitUnderTest, engine: Engine, seed: int = 0, progress: Progress | None = None
 ) -> TuneResult:
     """Search with every real-part effect in the loop; then judge the result on fresh trials and in `engine`."""
-    design, builder = synthesis.design, synthesis.builder
-    free = [
-        part for part in builder.parts if not part.stray and part.name not in (*design.values, *builder.terminations)
-    ]
+    design = under_test.design
+    builder = under_test.builder
     if not design.parts.model_fields_set:
         raise InputError(
             f'{design.label}: [parts] is missing; say what can be bought, such as series = {{ C = "E24" }}'
         )
-    if not free:
-        raise InputError(f"{design.label}: [values] fixes every part, so nothing is left to tune; remove some")
     if seed < 0:
         raise InputError("--seed: give a whole number from 0 up")
     nearest = builder.chosen()
-    base = builder.build(design.values)
-    poles = sum(part.kind in "LC" for part in builder.parts)
-    spans = len({requirement.span for requirement in synthesis.real_requirements}) + 4
-    trials = Trials.of(synthesis, base, engine, 24 + 5 * poles + 4 * spans, base.variables)
-    slots = {variable.name: slot for slot, variable in enumerate(base.variables)}
-    options = [_options(builder.shop, part) for part in free]
-    choices = [
-        Choice(slots[part.name], np.log([combined(part.kind, p) / part.value for p in found]) if found else None)
-        for part, found in zip(free, options, strict=True)
-    ]
-    start = np.log([combined(part.kind, nearest[part.name]) / part.value for part in free])
-    best = Search(trials, None, choices, seed).best(start, progress)
+    built = builder.build(nearest)
+    free = free_parts(builder, built)
+    if not free and design.values:
+        raise InputError(f"{design.label}: [values] fixes every part, so nothing is left to tune; remove some")
+    if not free:
+        raise InputError(f"{design.label}: the circuit has no resistor, coil or capacitor to tune; use validate")
 
-    values = dict(design.values)
-    for part, choice, pieces, log in zip(free, choices, options, best, strict=True):
-        if choice.options is None:
-            values[part.name] = (float(f"{part.value * math.exp(log):.{_WOUND_DIGITS}g}"),)
-        else:
-            values[part.name] = pieces[int(abs(choice.options - log).argmin())]
-    before, after = (_confirmed(synthesis, chosen, engine, seed) for chosen in (nearest, values))
-    if _merit(before) > _merit(after):
+    budget = Budget(progress, is_timed=not built.circuit.is_linear)
+    search = Search(Rig(under_test, built, free, engine, budget), targets(under_test, engine), seed)
+    found = search.values()
+    before = _confirmed(under_test, nearest, search.targets, engine, seed)
+    after = before
+    if nearest | found != nearest:
+        after = _confirmed(under_test, nearest | found, search.targets, engine, seed)
+    if _is_better(before, after, has_limits=bool(design.limit)):
         after = before
-    kept = {part.name: after.values[part.name] for part in builder.parts if part.name in values}
-    tuned = replace(synthesis, design=design.model_copy(update={"values": kept}), built=builder.build(kept))
-    return TuneResult(tuned, engine.name, before, replace(after, values=kept), engine.notice)
+
+    kept = {name: pieces for name, pieces in after.values.items() if name in found or name in design.values}
+    tuned = replace(under_test, design=design.model_copy(update={"values": kept}), built=builder.build(after.values))
+    suggestion = None if design.limit else suggest(tuned, search.targets, engine, budget, seed)
+    budget.finish()
+    return TuneResult(tuned, engine.name, before, replace(after, values=kept), engine.notice, suggestion)
 
 
-def _options(shop: Shop, part: Part) -> list[Pieces]:
-    """All that the part may be; nothing if it may be any value."""
-    if not shop.sells(part):
-        return []
-    return shop.options(part, part.value / math.exp(REACH), part.value * math.exp(REACH)) or [
-        shop.nearest(part, part.value)
-    ]
-
-
-def _confirmed(synthesis: CircuitUnderTest, values: dict[str, Pieces], engine: Engine, seed: int) -> Candidate:
-    built, parts = synthesis.builder.build(values), synthesis.design.parts
-    checks = judge_built(benches(synthesis, built.circuit, engine), synthesis).checks
+def _confirmed(
+    under_test: CircuitUnderTest, values: dict[str, Pieces], wanted: Sequence[Target], engine: Engine, seed: int
+) -> Candidate:
+    parts = under_test.design.parts
+    built = under_test.builder.build(values)
+    on_bench = benches(under_test, built.circuit, engine)
+    checks = judge_built(on_bench, under_test).checks
+    distances = tuple(distance(target, on_bench[target.output.name]) for target in wanted)
     if not parts.tolerance:
-        return Candidate(values, checks, None)
-    tolerance = run_tolerance(synthesis, engine, parts.trials, seed, effort=CONFIRMING, built=built)
-    return Candidate(values, (*checks, *tolerance.checks), tolerance)
+        return Candidate(values, checks, None, distances)
+    tolerance = run_tolerance(under_test, engine, parts.trials, seed, effort=_CONFIRMING, built=built)
+    known = {check.name for check in checks}
+    further = (check for check in tolerance.checks if check.name not in known)
+    return Candidate(values, (*checks, *further), tolerance, distances)
 
 
-def _merit(candidate: Candidate) -> tuple[bool, float]:
-    return outcome(candidate.checks) == "PASS", candidate.yield_ or 0.0
+def _is_better(nearest: Candidate, tuned: Candidate, *, has_limits: bool) -> bool:
+    """Whether plain rounding beats what the search found, now that both are judged in full."""
+    if nearest.passed != tuned.passed:
+        return nearest.passed
+    gained_yield = (tuned.yield_ or 0.0) - (nearest.yield_ or 0.0)
+    if nearest.deviation_db is None or tuned.deviation_db is None:
+        return gained_yield < 0
+    if has_limits and any(check.outcome == "FAIL" for check in nearest.checks):
+        return gained_yield < 0 and any(check.outcome == "FAIL" for check in tuned.checks)
+    allowance_db = YIELD_ALLOWANCE_DB if has_limits and gained_yield > 0 else 0.0
+    return tuned.deviation_db > nearest.deviation_db + allowance_db
