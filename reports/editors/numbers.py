@@ -1,0 +1,31 @@
+"""Numbers as people write them on a schematic, in a form that LTspice, KiCad and ngspice all read alike."""
+
+import math
+from decimal import Decimal
+
+from ...base.bands import relative_width
+from ...spec.requirements.bands import Bands
+
+_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "Meg", 9: "G", 12: "T"}
+DIGITS = 7
+
+
+def spice_value(value: float, digits: int = DIGITS) -> str:
+    """Such as 4.7k, 330n or 1Meg. It never has a bare M, which is mega to KiCad and milli to SPICE."""
+    rounded = Decimal(f"{float(value):.{digits - 1}e}")
+    if not rounded:
+        return "0"
+    power = 3 * (rounded.adjusted() // 3)
+    power = min(max(power, min(_PREFIXES)), max(_PREFIXES))
+    return f"{rounded.scaleb(-power).normalize():f}{_PREFIXES[power]}"
+
+
+def narrowness(bands: Bands) -> float:
+    """A band's middle over its width; 1 for a wide one, and where there is only one edge."""
+    width = relative_width(bands.edges)
+    return 1 / width if 0 < width < 1 else 1.0
+
+
+def digits_for(bands: Bands) -> int:
+    """How many digits the values need: one more for each decade by which the band is narrow."""
+    return DIGITS + math.floor(math.log10(narrowness(bands)))

@@ -1,0 +1,113 @@
+"""What both editors' schematics say: the sweep, the models and the notes."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+from ...base.display import show
+from ...base.text import listing, one_line
+from ...netlists.circuit import GROUND, Subcircuit
+from ...spec.parts.building import EFFECTS
+from ...spec.tables.parts import Parts
+from ...spec.under_test import CircuitUnderTest
+from .contents import Contents, output_pairs
+from .numbers import DIGITS, digits_for, narrowness, spice_value
+from .sheet import Shape, UndrawableError
+
+_REACH = 10.0  # how far past the edges a wide sweep goes, as in the netlist
+_NARROW = 10.0  # a band's middle over its width: a narrower one is swept evenly, over some widths on each side
+_WIDTHS = 4
+_SWEEP_DIGITS = 3
+_LONGEST_TITLE = 100
+_MOST_NAMES = 10
+
+# In the order of LTspice's symbols, which KiCad's follow. The pins that the model does not use are at AC ground.
+_COMMON = "cathode"
+_DEVICE_PINS = {
+    Shape.PENTODE: (_COMMON, "grid", "screen", "suppressor", "plate"),
+    Shape.TRANSCONDUCTOR: (_COMMON, "plate", "grid", "return"),
+}
+
+
+def sweep(under_test: CircuitUnderTest) -> str:
+    """The .ac line."""
+    bands = under_test.main.bands
+    edges = [edge for output in under_test.outputs for edge in output.bands.edges]
+    low = min(edges)
+    high = max(edges)
+    if narrowness(bands) > _NARROW and (low, high) == bands.edges:
+        margin = _WIDTHS * (high - low)
+        digits = digits_for(bands) - DIGITS + _SWEEP_DIGITS
+        return f".ac lin 2001 {spice_value(low - margin, digits)} {spice_value(high + margin, digits)}"
+    return f".ac dec 200 {spice_value(low / _REACH, _SWEEP_DIGITS)} {spice_value(high * _REACH, _SWEEP_DIGITS)}"
+
+
+def coupling_lines(contents: Contents, names: Mapping[str, str]) -> list[str]:
+    """The couplings of coils that have these names on the sheet. KiCad 6 knows one only as K and a number."""
+    return [
+        f"K{number} {' '.join(names[coil] for coil in coupling.refs)} {coupling.value:.{DIGITS}g}"
+        for number, coupling in enumerate(contents.couplings, 1)
+    ]
+
+
+def model_lines(model: Subcircuit, shape: Shape, digits: int) -> list[str]:
+    """A model of linear elements, with the pins of its symbol. A tube's or transistor's ground becomes a pin too."""
+    if any(element.kind not in "RLCEG" for element in model.elements):
+        raise UndrawableError(f"the model {model.name} holds more than plain elements")
+    common = _COMMON if shape in _DEVICE_PINS else GROUND
+    lines = [f".subckt {model.name} {' '.join(_DEVICE_PINS.get(shape, model.ports))}"]
+    for element in model.elements:
+        nodes = [common if node == GROUND else node for node in element.nodes]
+        lines.append(f"{element.name} {' '.join(nodes)} {spice_value(element.value, digits)}")
+    return [*lines, ".ends"]
+
+
+def title(under_test: CircuitUnderTest) -> str:
+    """One line, which may hold anything that the user wrote."""
+    design = under_test.design
+    return one_line(design.title or design.name, _LONGEST_TITLE)
+
+
+def notes(under_test: CircuitUnderTest, contents: Contents, effects: Collection[str], bare: Sequence[str]) -> list[str]:
+    """Lines that say what the drawing is, and which effects of real parts are in it. They too hold the user's text.
+
+    `bare` names the parts that are drawn without the parasitics that the user's own file gives them.
+    """
+    found = [f"Drawn by polebench: {one_line(under_test.summary, _LONGEST_TITLE)}.", *_how_to_read(under_test)]
+    if under_test.design.has_real_parts:
+        found.append("The values are those to be soldered.")
+    found += _real_parts(under_test, effects, bare)
+    unsoldered = [item.name for item in contents.every_item if not item.is_soldered]
+    found.append(f"Not parts to buy: {listing(unsoldered, _MOST_NAMES)}.")
+    if device := under_test.device:
+        name = one_line(device.name, 40)
+        found.append(f"The {name} is a small-signal model, so there are no supplies, bias or blocking capacitors.")
+    if any(item.shape is Shape.OPAMP for item in contents.every_item):
+        found.append("The op-amps are linear models with one pole at most, so there are no supplies.")
+    return found
+
+
+def _how_to_read(under_test: CircuitUnderTest) -> list[str]:
+    probe = under_test.probe
+    pairs = output_pairs(under_test)
+    voltages = [f"V({first})" if second == GROUND else f"V({first})-V({second})" for first, second in pairs]
+    plot = f"Run the simulation and plot {' and '.join(voltages)}"
+    if probe.reference:
+        return [f"{plot} over V(in), which is the report's gain."]
+    if probe.terminated:
+        return [f"{plot}; add {show(20 * math.log10(probe.transducer_scale), 'dB')} for S21."]
+    return [f"{plot}."]
+
+
+def _real_parts(under_test: CircuitUnderTest, effects: Collection[str], bare: Sequence[str]) -> list[str]:
+    real = under_test.design.parts
+    given = [key for key in EFFECTS if getattr(real, key) != getattr(Parts(), key)]
+    included = [EFFECTS[key] for key in given if key in effects]
+    left_out = [EFFECTS[key] for key in given if key not in effects]
+    if bare:
+        left_out.append(f"the parasitics of {listing(bare, _MOST_NAMES)}")
+    found = []
+    if included:
+        found.append(f"Simulated here: {', '.join(included)}.")
+    if left_out:
+        found.append(f"Left out here, though the verdict has them: {', '.join(left_out)}.")
+    return found
