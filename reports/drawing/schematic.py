@@ -136,5 +136,5 @@ def _end_labels(under_test: CircuitUnderTest) -> Iterator[tuple[str, str]]:
 
 def _part_label(part: Part, pieces: Pieces) -> str:
     values = "\n∥ ".join(show(value, UNITS[part.kind]) for value in pieces)
-    name = f"{part.name} stray" if part.stray else one_line(part.name, _LONGEST_NAME)
-    return f"{name}\n{values}"
+    label = f"{one_line(part.name, _LONGEST_NAME)}\n{values}"
+    return f"{label}\nstray" if part.stray else label

@@ -5,20 +5,20 @@ one whose real part is 1/|D₁|². The high-pass arm is its mirror image about t
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...base.arrays import Complexes, Floats
 from ...base.precise import Poly, mp
 from ...base.zpk import Zpk, conjugate_closed
-from .characteristic import Characteristic
-from .families.equiripple import Pattern, chebyshev_nodes
-from .levelling import Levels, NotSettledError, Numerator, levelling_step, ripple_share
+from .characteristic import Characteristic, epsilon_squared
+from .levelling import Levels, NotSettledError, Numerator, levelling_step
 from .product_sums import Product, roots_of_sum
 
-_MOST_STEPS = 300
-_SETTLED = 1e-10  # nepers, and each pole's relative move
+_MOST_STEPS = 100
+_SETTLED = 1e-10  # under this, a pole's relative move that no longer shrinks is rounding
+_LEAST_LEFT = 0.02  # of the allowed loss, for reflection; on the way to a solution, more than the rest may leak
 
 
 def joined(arm: Characteristic, crossover: float) -> Zpk:
@@ -52,58 +52,70 @@ def _mirrored(poly: Poly, order: int, crossover: float) -> Poly:
 
 @dataclass(frozen=True)
 class _Arms:
-    """The low-pass arm's poles, with the crossover at 1, and how many reflection zeros each arm has at its far end."""
+    """With the crossover at 1: the low-pass arm's poles, and the zeros of the input's reflection F in its passband.
+
+    `numerator` has the zeros as x = ω², and F's constant. `at_dc` more zeros lie at the origin. The other arm's band
+    has the mirror image of each.
+    """
 
     poles: Complexes
-    at_the_end: int
+    numerator: Numerator
+    at_dc: int
 
-    def log_k(self, x: Floats, numerator: Numerator) -> Floats:
-        """ln |K| at x = ω². What is lost is what is reflected, and what leaks into the other arm."""
-        column = x[..., None]
-        mirrored = numerator.power * np.log(abs(1 - column * numerator.zeros)).sum(-1)
-        reflected = 2 * (numerator.log_at(x) + mirrored) + self.at_the_end * np.log(x)
-        leaked = np.log(column * abs(1 + column / self.poles**2)).sum(-1)
-        passed = np.log(abs(column + self.poles**-2.0)).sum(-1)
-        return np.asarray((np.logaddexp(reflected, leaked) - passed) / 2)
+    def levelled(self, levels: Levels) -> "_Arms":
+        """The arms with the zeros moved, so that what is reflected and what leaks make up the loss that is allowed."""
+        ripple, edge = (float(epsilon_squared(loss_db)) for loss_db in (levels.ripple_db, levels.edge_db))
 
-    def improved(self, numerator: Numerator) -> "_Arms":
-        """The arms that the input's reflection F/E implies: power is conserved, and E + F = D₁D₂."""
+        def log_k(x: Floats, numerator: Numerator) -> Floats:
+            column = x[..., None]
+            mirrored = np.log(abs(1 - column * self.numerator.zeros)).sum(-1)
+            leaked = (column * abs(1 + column / self.poles**2)).prod(-1)
+            passed = abs(column + self.poles**-2.0).prod(-1)
+            allowed = np.where(x < levels.edges[0], ripple, edge)
+            left = np.maximum(passed - leaked / allowed, _LEAST_LEFT * passed)
+            return np.asarray(numerator.log_at(x) + mirrored + (self.at_dc * np.log(x) - np.log(left)) / 2)
+
+        return replace(self, numerator=levelling_step(log_k, self.numerator, levels)[0])
+
+    def conserving(self) -> "_Arms":
+        """The arms with the poles that the reflection F/E implies: power is conserved, and E + F = D₁D₂."""
         order = len(self.poles)
-        lossless = np.r_[numerator.zeros, 1 / numerator.zeros].astype(complex)
-        scale = math.exp(numerator.log_scale) * numerator.zeros.prod()
+        zeros = self.numerator.zeros
+        lossless = np.r_[zeros, 1 / zeros].astype(complex)
+        scale = math.exp(self.numerator.log_scale) * zeros.prod()
         leading = 1 / abs(self.poles).prod()
-        reflected: Product = (scale**2, np.r_[np.zeros(self.at_the_end), lossless, lossless])
+        reflected: Product = (scale**2, np.r_[np.zeros(self.at_dc), lossless, lossless])
         passed: Product = (1.0, -(self.poles**-2.0))
         leaked: Product = (leading**2, np.r_[np.zeros(order), -(self.poles**2)])
         both = np.r_[self.poles, 1 / self.poles]
         natural = -np.sqrt(-roots_of_sum([reflected, passed, leaked], -(both**2)))
-        on_the_axis = np.r_[np.zeros(self.at_the_end), 1j * np.sqrt(lossless), -1j * np.sqrt(lossless)]
+        on_the_axis = np.r_[np.zeros(self.at_dc), 1j * np.sqrt(lossless), -1j * np.sqrt(lossless)]
         roots = roots_of_sum([(leading, natural), (scale, on_the_axis)], both)
-        return _Arms(roots[np.argsort(abs(roots))[:order]], self.at_the_end)
+        return replace(self, poles=roots[np.argsort(abs(roots))[:order]])
 
 
-def separate_arm(order: int, stop: float, ripple_db: float | None, edge_db: float) -> Characteristic:
+def separate_arm(alone: Characteristic, stop: float, ripple_db: float, edge_db: float) -> Characteristic:
     """The low-pass arm, with its edge at 1, beside a high-pass whose edge is at `stop`. Raises NotSettledError.
 
-    With the other arm in place, its ripple is equal; or it is maximally flat, if `ripple_db` is None. At DC it is a
-    plain wire, so an even order has no loss there.
+    `alone` is the curve of a plain ladder between equal ends. With the other arm in place, this one has as many
+    lossless frequencies, the same loss at the edge, and the same ripple.
     """
+    assert alone.reflection
     edge = 1 / math.sqrt(stop)
-    lossless = np.empty(0)
-    if ripple_db:
-        pattern = Pattern(chebyshev_nodes(order), np.empty(0)).as_type("a" if order % 2 else "c")
-        lossless = pattern.matched[pattern.matched > 0] * edge * ripple_share(order, ripple_db, edge_db)
-    levels = Levels((edge**2,), edge_db, ripple_db or edge_db, anchors=(0.0,))
-    numerator = Numerator(lossless**2, log_scale=-order * math.log(edge))
-    angles = np.pi * (np.arange(order) + 0.5) / order
-    arms = _Arms(1j * edge * np.exp(1j * angles), order - 2 * len(lossless))
+    driven = alone.natural + alone.reflection.scaled(mp.sign(alone.reflection.terms[-1]))
+    poles = edge * np.array([complex(pole) for pole in driven.roots(digits=20)])
+    matched = np.array([complex(zero).imag for zero in alone.reflection.roots(digits=20)])
+    lossless = np.sort(edge * matched[matched > 0]) ** 2
+    arms = _Arms(poles, Numerator(lossless), len(poles) - 2 * len(lossless))
+    levels = Levels((edge**2,), edge_db, ripple_db, anchors=(0.0,))
+    last_move = math.inf
     for _ in range(_MOST_STEPS):
-        numerator, miss = levelling_step(arms.log_k, numerator, levels)
         before = arms.poles
-        arms = arms.improved(numerator)
+        arms = arms.levelled(levels).conserving()
         move = abs(arms.poles[:, None] / before - 1).min(1).max()
-        if max(miss, move) < _SETTLED:
+        if last_move <= move < _SETTLED:
             return _all_pole(arms.poles / edge)
+        last_move = move
     raise NotSettledError
 
 

@@ -17,7 +17,7 @@ from ...spec.design import Design
 from ...spec.tables.response import Response
 from ..approximation.characteristic import Characteristic
 from ..approximation.families import FAMILIES
-from ..approximation.families.family import solve
+from ..approximation.families.family import Goal, solve
 from ..approximation.functions import Approximation, prototype
 from ..approximation.junction import joined, separate_arm
 from ..approximation.levelling import NotSettledError
@@ -112,7 +112,7 @@ def _require_possible(response: Response, source: float, load: float) -> None:
 def _split(response: Response, source: float) -> _Split:
     if source and response.stopband:
         return _separate(response)
-    curve, goal = prototype(response, lambda _: "a")
+    curve, goal = _plain(response)
     if goal.order > _MOST_ORDER:
         raise _too_steep()
     if response.family == "linkwitz-riley":
@@ -122,6 +122,14 @@ def _split(response: Response, source: float) -> _Split:
     if not source or response.family == "butterworth":
         return _Split(curve, curve.zpk(), _reaching(curve, HALF_POWER_DB))
     return _contiguous(curve, response.edge_db)
+
+
+def _plain(response: Response) -> tuple[Characteristic, Goal]:
+    """The family's own curve, at the order asked for or the least that meets the mask."""
+    try:
+        return prototype(response, lambda _: "a")
+    except NoCircuitError:
+        raise _too_steep() from None
 
 
 def _too_steep() -> NoCircuitError:
@@ -160,7 +168,7 @@ def _separate(response: Response) -> _Split:
     if response.fixed_order and (split := _separate_at(response, response.fixed_order, stop)):
         return split
     # The other arm shunts this one in its stopband, which can save an order on the plain ladder's, but not two.
-    least = response.fixed_order or max(prototype(response, lambda _: "a")[1].order - 1, 1)
+    least = response.fixed_order or max(_plain(response)[1].order - 1, 1)
     for order in range(least, _MOST_ORDER + 1):
         split = _separate_at(response, order, stop)
         if split and response.fixed_order:
@@ -174,13 +182,17 @@ def _separate(response: Response) -> _Split:
 
 
 def _separate_at(response: Response, order: int, stop: float) -> _Split | None:
-    ripple_db = response.ripple_db if response.family == "chebyshev" else None
+    has_ripple = response.family == "chebyshev"
+    plain = response.model_copy(update={"order": order, "skirt": None})
+    alone = prototype(plain, lambda _: "c" if has_ripple else "a")[0]
     try:
         with np.errstate(all="ignore"):
-            arm = separate_arm(order, stop, ripple_db, response.edge_db)
+            arm = separate_arm(alone, stop, response.ripple_db if has_ripple else response.edge_db, response.edge_db)
     except (NotSettledError, np.linalg.LinAlgError):
         return None
-    return _Split(arm, joined(arm, math.sqrt(stop)), math.sqrt(stop))
+    function = joined(arm, math.sqrt(stop))
+    worst_db = -decibels(function.at(np.linspace(0, 1, 2001))).min()
+    return _Split(arm, function, math.sqrt(stop)) if worst_db <= response.edge_db + _ROUNDING_DB else None
 
 
 def _edges_at(response: Response, frequency: float) -> tuple[float, ...]:
@@ -228,6 +240,11 @@ def _notes(response: Response, split: _Split, main: Realisation, second: Realisa
     yield f"The arms cross at {places}, {loss_db:.2f} dB down. The {second.response.band} to out2 has {edges}."
     if main.source_ohms and response.family == "butterworth" and not response.stopband:
         yield f"The input is {show(main.load_ohms, 'Ω')} at every frequency."
+    if main.source_ohms and response.family == "chebyshev" and not response.stopband:
+        yield (
+            "Each arm has the asked ripple when a voltage drives it. Joined, they ripple far less and match the source "
+            "through the crossover; the loss at the edge, which is mostly what goes to the other arm, is as asked."
+        )
     apart = main.prediction.at(crossovers[0]) / second.prediction.at(crossovers[0])
     if not main.source_ohms and apart.real < -0.5:
         yield "At the crossover the outputs are in opposite phase: connect one loudspeaker the other way round."
