@@ -1,61 +1,160 @@
-"""Warnings about a circuit that is right, but that an engineer would frown at."""
+"""Warnings about a circuit that is right, but that an engineer would frown at. A cure is tried before it is named."""
 
+import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from ..base.arrays import decibels
 from ..base.display import UNITS, show
 from ..base.text import listing
-from ..netlists.blocks import Part
+from ..netlists.blocks import Arm, Part, parts_in, spread
+from ..spec.design import Design
 from ..spec.parts.building import Builder
-from ..spec.requirements.bands import IDEAL_REACH
-from ..spec.requirements.mask import mask
 from ..spec.tables.response import Response
-from .topologies.topology import Realisation
+from .ladders.buildable import worst_ratio
+from .order import shortfalls
+from .realising import working
+from .refusal import Cure, ohms, topologies
+from .topologies import TOPOLOGIES
+from .topologies.topology import Realisation, matched_gain
 
 _PRACTICAL = {"R": (1.0, 22e6), "L": (3e-9, 10.0), "C": (0.3e-12, 1e-3)}
-_SELF_CAPACITANCE = 0.3e-12  # less than any wound coil has
-_GRID_ERROR_DB = 1e-4
+_COIL_CAPACITANCE = 1e-12  # a wound coil and its pads have about this much of their own
+_LEAD_INDUCTANCE = 1e-9  # and a capacitor with its connections about this much
 _FAR = 1.5  # the ratio past which a value in stock is no substitute
+_LARGE_MISMATCH_DB = 1.0
+_WIDE_SPREAD = 200.0  # of a band-pass ladder's values: about what a band 10 % wide gives
+_EXTREME = 8.0  # times the easiest reactance, or that much below it
+_MUCH_MILDER = 3.0
+_MOST_TANKS_TRIED = 12  # more take seconds
+_BESIDE_A_NULL = 1e-3  # of the bandwidth
 
 
 def advice(response: Response, realised: Realisation, builder: Builder) -> tuple[str, ...]:
     """Every warning."""
-    return (*_shortfalls(response, realised), *_awkward(response, builder))
+    design = builder.design
+    bought = [part for part in builder.parts if not part.stray]
+    order = realised.approximation.order
+    return (
+        *(f"At order {order} {miss}; change the order, or leave it out." for miss in shortfalls(response, realised)),
+        *_null_beside_center(response),
+        *_idle_match(response, realised),
+        *_mismatch(design, realised),
+        *_awkward(design, response, realised, bought),
+        *_milder_ladder(design, response, bought),
+        *_far_from_stock(builder, bought),
+    )
 
 
-def _shortfalls(response: Response, realised: Realisation) -> Iterator[str]:
-    """Where an order that the user fixed is too low for the mask."""
-    function = realised.approximation.function
-    for demand in mask(response, IDEAL_REACH):
-        grid = np.geomspace(demand.span.low, demand.span.high, 2001)
-        is_delay = demand.measure.signal == "delay"
-        values = function.delay(grid) if is_delay else -decibels(function.at(grid))
-        margins = demand.margin(values)
-        if margins.min() < (0 if is_delay else -_GRID_ERROR_DB):
-            yield (
-                f"At order {realised.approximation.order} the {demand.name} is "
-                f"{show(values[margins.argmin()], demand.unit)}, where {show(demand.bound, demand.unit)} was asked "
-                "for; change the order, or leave it out."
-            )
+def _shown(parts: list[Part]) -> str:
+    return listing((f"{part.name} ({show(part.value, UNITS[part.kind], 3)})" for part in parts), 6)
 
 
-def _awkward(response: Response, builder: Builder) -> Iterator[str]:
-    """Values that nobody can buy or wind."""
-    radians = 2 * np.pi * response.reference_hz
+def _null_beside_center(response: Response) -> Iterator[str]:
+    if response.band != "bandstop" or not response.center or not response.bandwidth:
+        return
+    if response.center - response.reference_hz > _BESIDE_A_NULL * response.bandwidth:
+        center = show(response.center, "Hz", 6)
+        yield (
+            f"The notch's null is at {show(response.reference_hz, 'Hz', 6)}, not at {center}: center is the mean of "
+            f'the edges, and the null lies at their geometric mean. To put it at {center}, write midband = "{center}".'
+        )
 
-    def shown(parts: list[Part]) -> str:
-        return listing((f"{part.name} ({show(part.value, UNITS[part.kind], 3)})" for part in parts), 6)
 
-    def is_in_stock(part: Part) -> bool:
+def _idle_match(response: Response, realised: Realisation) -> Iterator[str]:
+    is_filter_alone = realised.source_ohms and realised.load_ohms < math.inf and not _is_active(realised)
+    if response.reflection and not is_filter_alone:
+        key = "vswr" if response.vswr else "return_loss"
+        yield f"Here {key} only sets the ripple, to {response.ripple_db:.3g} dB: this circuit's input is not matched."
+
+
+def _is_active(realised: Realisation) -> bool:
+    return not all(isinstance(block, Arm) for block in realised.blocks)
+
+
+def _mismatch(design: Design, realised: Realisation) -> Iterator[str]:
+    source = realised.source_ohms
+    load = realised.load_ohms
+    if design.circuit.topology != "ladder" or not source or load == math.inf:
+        return
+    loss_db = float(decibels(matched_gain(source, load) / realised.prediction.peak()))
+    if loss_db < _LARGE_MISMATCH_DB:
+        return
+    cures = [f'equal ends (load = "{ohms(source)}")']
+    if "match" in TOPOLOGIES:
+        cures[0] += ' and, to reach the real load, a network of topology = "match" over the band that is used'
+    if tanks := _coupled_tanks(design, realised):
+        cures.insert(0, str(tanks[0]))
+    yield (
+        f"The mismatch between {show(source, 'Ω')} and {show(load, 'Ω')} costs a flat {loss_db:.3g} dB, since a plain "
+        f"ladder transforms no resistance. What would avoid it is {', or '.join(cures)}."
+    )
+
+
+def _coupled_tanks(design: Design, realised: Realisation) -> tuple[Cure, Realisation] | None:
+    """A band-pass ladder as coupled resonators, if it can be had so and loses none of its keys."""
+    is_bandpass_ladder = design.circuit.topology == "ladder" and design.asked.band == "bandpass"
+    if not is_bandpass_ladder or realised.approximation.order > _MOST_TANKS_TRIED:
+        return None
+    return working(design, topologies("coupled-resonator")[0])
+
+
+def _awkward(design: Design, response: Response, realised: Realisation, bought: list[Part]) -> Iterator[str]:
+    """Values that nobody can buy or wind, or that will not work at this frequency."""
+    radians = 2 * math.pi * response.reference_hz
+    faults = list(_faults(bought, radians))
+    is_bandpass_ladder = design.circuit.topology == "ladder" and response.band == "bandpass"
+    if not faults and is_bandpass_ladder and spread(bought) > _WIDE_SPREAD:
+        faults.append(f"The values spread over {spread(bought):.0f} to 1, so strays and loss will spoil the band.")
+    if not faults:
+        return
+    cure = "Another impedance level or topology would help."
+    if tanks := _coupled_tanks(design, realised):
+        parts = list(parts_in(*tanks[1].blocks))
+        if worst_ratio((part for part in parts if part.kind == "L"), radians) < worst_ratio(bought, radians):
+            coil = next(part for part in parts if part.kind == "L")
+            cure = f"Equal coils of {show(coil.value, 'H', 3)} would do in {tanks[0]}."
+    yield " ".join([*faults, cure])
+
+
+def _faults(bought: list[Part], radians: float) -> Iterator[str]:
+    odd = [part for part in bought if not _PRACTICAL[part.kind][0] <= part.value <= _PRACTICAL[part.kind][1]]
+    coils = [part for part in bought if part.kind == "L" and part.value * radians**2 * _COIL_CAPACITANCE > 1]
+    capacitors = [part for part in bought if part.kind == "C" and part.value * radians**2 * _LEAD_INDUCTANCE > 1]
+    if odd:
+        yield f"Hard to buy or wind: {_shown(odd)}."
+    if coils:
+        yield f"Too large to wind for this frequency, where 1 pF of its own would resonate it: {_shown(coils)}."
+    if capacitors:
+        yield f"Too large for this frequency, where 1 nH in its leads would resonate it: {_shown(capacitors)}."
+
+
+def _milder_ladder(design: Design, response: Response, bought: list[Part]) -> Iterator[str]:
+    radians = 2 * math.pi * response.reference_hz
+    worst = worst_ratio(bought, radians)
+    if "prefer" not in TOPOLOGIES[design.circuit.topology].takes or design.circuit.prefer or worst < _EXTREME:
+        return
+    found = working(design, Cure("", {"prefer": "buildable"}))
+    if found is None:
+        return
+    milder = [part for part in parts_in(*found[1].blocks) if not part.stray]
+    if worst_ratio(milder, radians) * _MUCH_MILDER < worst:
+        yield (
+            f'With prefer = "buildable" the same response has much milder parts: {_extremes(milder, radians)}, '
+            f"where this has {_extremes(bought, radians)}."
+        )
+
+
+def _extremes(parts: list[Part], radians: float) -> str:
+    """The most extreme coil and the most extreme capacitor."""
+    by_kind = ([part for part in parts if part.kind == kind] for kind in "LC")
+    extremes = (max(like, key=lambda part: worst_ratio([part], radians)) for like in by_kind if like)
+    return " and ".join(show(part.value, UNITS[part.kind], 3) for part in extremes)
+
+
+def _far_from_stock(builder: Builder, bought: list[Part]) -> Iterator[str]:
+    def is_near(part: Part) -> bool:
         nearest = builder.value_of(part, {part.name: builder.shop.nearest(part, part.value)})
         return 1 / _FAR < nearest / part.value < _FAR
 
-    bought = [part for part in builder.parts if not part.stray]
-    if odd := [p for p in bought if not _PRACTICAL[p.kind][0] <= p.value <= _PRACTICAL[p.kind][1]]:
-        yield f"Hard to buy or wind: {shown(odd)}. Another impedance level or topology would help."
-    if large := [p for p in bought if p.kind == "L" and p.value * radians**2 * _SELF_CAPACITANCE > 1]:
-        yield f"Too large to wind for this frequency, since it would resonate by itself below it: {shown(large)}."
-    if far := [part for part in bought if not is_in_stock(part)]:
-        yield f"The stock list has nothing near {shown(far)}."
+    if far := [part for part in bought if not is_near(part)]:
+        yield f"The stock list has nothing near {_shown(far)}."

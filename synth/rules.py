@@ -1,5 +1,6 @@
 """What each family and each topology asks of a design's keys."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from ..base.arrays import HALF_POWER_DB
@@ -7,48 +8,102 @@ from ..base.limits import MAX_ORDER
 from ..spec.design_file import Catalogue
 from ..spec.tables.circuit import GENERAL_KEYS, CircuitTable
 from ..spec.tables.limit import Limit
-from ..spec.tables.response import Response, edge_problems
+from ..spec.tables.response import RIPPLE_KEYS, Response, edge_problems, ripple_problems
 from ..spec.tables.section import Problem
 from .approximation.families import FAMILIES
+from .order import limits_set_order
 from .topologies import TOPOLOGIES
 
-_ZERO_KEYS = ("zeros", "zeros_at_origin", "zeros_at_infinity")
+_MOST_RIPPLE_DB = 20.0
+_DB_PER_OCTAVE = 6  # for each order, as people round it
+_ORDER_KEYS = "order skirt stopband attenuation"
+_NEAREST_KIN = {"maximally-flat": "butterworth", "equal-ripple": "chebyshev"}
 
 
-def response_problems(r: Response, circuit: CircuitTable | None, _limits: Sequence[Limit]) -> Iterator[Problem]:
+def response_problems(r: Response, circuit: CircuitTable | None, limits: Sequence[Limit]) -> Iterator[Problem]:
     """The mistakes in [response]."""
+    if limits_set_order(r, limits):
+        r = _as_the_limits_complete_it(r)
     topology = TOPOLOGIES.get(circuit.topology) if circuit else None
     if topology and topology.response_problems:
         yield from topology.response_problems(r)
-        return
+    else:
+        yield from family_problems(r, makes_zeros=topology is None or topology.makes_zeros)
+
+
+def _as_the_limits_complete_it(r: Response) -> Response:
+    """With stand-ins for the order, and for the floor of a family with traps, so that neither is missed."""
+    stand_ins: dict[str, object] = {"order": min(2 * len(r.zeros) + 2, MAX_ORDER - 1)}
+    if FAMILIES[r.family].has_traps and not r.attenuation:
+        stand_ins["attenuation"] = (math.inf,)
+    return r.model_copy(update=stand_ins)
+
+
+def family_problems(r: Response, *, makes_zeros: bool = True) -> Iterator[Problem]:
+    """The mistakes in a [response] that names a family. `makes_zeros` says whether the circuit can have traps."""
     yield from edge_problems(r)
     if not r.family:
         yield Problem("family", "is missing; add it")
         return
     family = FAMILIES[r.family]
-    if family.direct and r.band != "bandpass":
-        yield Problem(
-            "family", f'{r.family} is a band-pass family; use band = "bandpass", or a family such as chebyshev'
-        )
-    for key in _ZERO_KEYS:
-        if r.gives(key) and not family.free_zeros:
-            yield Problem(key, f"{r.family} fixes its own zeros; use the family equal-ripple or maximally-flat")
+    if r.band not in family.bands:
+        yield Problem("family", f"{r.family} is for a {' or a '.join(family.bands)} only; use {_other_family(r)}")
+    else:
+        yield from _zero_problems(r, makes_zeros=makes_zeros)
     for key in family.needs:
-        if not r.gives(key):
+        if key == "ripple" and not r.gives_ripple:
+            cure = f"is missing: the family {r.family} needs it, or return_loss or vswr"
+            yield Problem(" ".join(RIPPLE_KEYS), cure)
+        elif key != "ripple" and not r.gives(key):
             yield Problem(key, f"is missing: the family {r.family} needs it")
-    if r.gives("delay") != r.gives("delay_error") and "delay" not in family.needs:
+    if r.gives("delay") != r.gives("delay_error") and not family.by_delay:
         yield Problem("delay_error delay", "delay and delay_error go together; give both or neither")
-    if r.edge == "3dB" and (r.ripple_db > HALF_POWER_DB or r.family == "equal-ripple"):
-        yield Problem("edge ripple", "a 3 dB edge needs a ripple under 3 dB, and a family other than equal-ripple")
-    if r.ripple_db > 20:
+    yield from ripple_problems(r)
+    yield from _level_problems(r)
+    yield from _order_problems(r)
+
+
+def _other_family(r: Response) -> str:
+    if r.family in _NEAREST_KIN:
+        return f'family = "{_NEAREST_KIN[r.family]}"'
+    if r.band == "lowpass":
+        return 'family = "equal-ripple-delay"'
+    return f'family = "butterworth" with an order and no delay, since no {r.band} has a flat delay'
+
+
+def _zero_problems(r: Response, *, makes_zeros: bool) -> Iterator[Problem]:
+    family = FAMILIES[r.family]
+    if family.free_zeros:
+        return
+    has_one_edge = r.band in ("lowpass", "highpass")
+    for key in ("zeros", "zeros_at_origin", "zeros_at_infinity"):
+        are_traps = key == "zeros" and has_one_edge
+        if not r.gives(key) or (are_traps and family.takes_traps):
+            continue
+        kin = "equal-ripple" if r.gives_ripple else "maximally-flat"
+        cure = "remove the key"
+        if makes_zeros and (are_traps or r.band == "bandpass") and not family.by_delay:
+            cure += f', or use family = "{_NEAREST_KIN[kin] if are_traps else kin}"'
+        yield Problem(key, f"a {r.family} {r.band} fixes its own zeros; {cure}")
+    if family.takes_traps and has_one_edge and 2 * len(r.zeros) > (r.fixed_order or MAX_ORDER):
+        enough = 2 * len(r.zeros) + 1
+        cure = f"use order = {enough}, or fewer zeros" if enough <= MAX_ORDER else f"give {MAX_ORDER // 2} at most"
+        yield Problem("zeros order skirt", f"each trap takes two of the order; {cure}")
+
+
+def _level_problems(r: Response) -> Iterator[Problem]:
+    if r.family == "linkwitz-riley":
+        for key in (*RIPPLE_KEYS, "edge"):
+            if r.gives(key):
+                yield Problem(key, "a linkwitz-riley's edge is its crossover, always 6.02 dB down; remove the key")
+    elif r.edge == "3dB" and (r.ripple_db > HALF_POWER_DB or r.family == "equal-ripple"):
+        yield Problem(
+            "edge ripple", "a 3 dB edge needs a ripple under 3 dB, and a family other than equal-ripple; remove the key"
+        )
+    if r.ripple and r.ripple > _MOST_RIPPLE_DB:
         yield Problem("ripple", "is the most loss in the passband, at most 20 dB; was attenuation meant?")
     if r.attenuation and min(r.attenuation) <= r.edge_db:
         yield Problem("attenuation ripple", f"must be more than the {r.edge_db:.3g} dB at the passband's edge")
-    if r.family == "linkwitz-riley":
-        for key in ("ripple", "edge"):
-            if r.gives(key):
-                yield Problem(key, "a linkwitz-riley's edge is its crossover, always 6.02 dB down; remove the key")
-    yield from _order_problems(r)
 
 
 def _order_problems(r: Response) -> Iterator[Problem]:
@@ -59,10 +114,11 @@ def _order_problems(r: Response) -> Iterator[Problem]:
         yield Problem("skirt", f"needs order {r.fixed_order}, past the limit of {MAX_ORDER}; ask for less")
     elif r.fixed_order and r.fixed_order not in family.orders:
         even = min(r.fixed_order + 1, family.orders[-1])
-        key, cure = ("skirt", f'skirt = "{6 * even} dB/octave"') if r.skirt else ("order", f"order = {even}")
-        yield Problem(key, f"a {r.family} is a butterworth twice over, so its order is even; use {cure}")
-    if not r.fixed_order and not r.stop_mask and "delay" not in family.needs:
-        yield Problem("order skirt stopband attenuation", "give order, or skirt, or stopband with attenuation")
+        key = "skirt" if r.skirt else "order"
+        value = f'"{_DB_PER_OCTAVE * even} dB/octave"' if r.skirt else even
+        yield Problem(key, f"a {r.family} is a butterworth twice over, so its order is even; use {key} = {value}")
+    if not r.fixed_order and not r.stop_mask and not family.by_delay:
+        yield Problem(_ORDER_KEYS, "give order, or skirt, or stopband with attenuation, or a [[limit]] on the stopband")
     elif r.attenuation and not r.stopband and not family.has_traps:
         yield Problem("stopband", "is missing: say where the attenuation begins")
     elif r.stopband and not r.attenuation and r.family != "elliptic" and not family.free_zeros:

@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import Annotated
 
+from ...base import quantity
 from ...base.arrays import HALF_POWER_DB
 from ...base.display import show
 from . import fields as f
 from .section import Problem, Section
 
 _NARROWEST = 1e-4  # a band's least width, over its lower edge
+_APART = 1 + 1e-5  # the least ratio of two frequencies that must differ
 _WIDEST = 1e6  # the greatest ratio of its edges
 _CROSSOVER_DB = 2 * HALF_POWER_DB  # half the voltage
+_BEST_MATCH_DB = 100.0
+RIPPLE_KEYS = ("ripple", "return_loss", "vswr")
 _EDGE_KEYS = "passband bandwidth center midband"
 
 
@@ -26,6 +30,8 @@ class Response(Section):
     center: f.Frequency | None = None
     midband: f.Frequency | None = None
     ripple: f.Loss | None = None
+    return_loss: f.Loss | None = None
+    vswr: Annotated[float, f.measured(quantity.VSWR)] | None = None
     edge: Annotated[str, f.one_of("ripple", "3dB")] = "ripple"
     stopband: f.Frequencies = ()
     attenuation: f.Losses = ()
@@ -52,9 +58,25 @@ class Response(Section):
         return math.sqrt(self.edges[0] * self.edges[-1])
 
     @property
+    def reflection(self) -> float | None:
+        """The most reflection in the passband, if `return_loss` or `vswr` gives it."""
+        if self.return_loss:
+            return float(10 ** (-self.return_loss / 20))
+        return (self.vswr - 1) / (self.vswr + 1) if self.vswr else None
+
+    @property
+    def gives_ripple(self) -> bool:
+        """Whether the ripple is given, outright or by the match."""
+        return any(self.gives(key) for key in RIPPLE_KEYS)
+
+    @property
     def ripple_db(self) -> float:
-        """The ripple, or half power where none is given."""
-        return self.ripple or HALF_POWER_DB
+        """The ripple: as given, or the power that the reflection turns back, or else half power."""
+        if self.ripple:
+            return self.ripple
+        if self.reflection:
+            return -10 * math.log1p(-(self.reflection**2)) / math.log(10)
+        return HALF_POWER_DB
 
     @property
     def edge_db(self) -> float:
@@ -71,12 +93,22 @@ class Response(Section):
     @property
     def stop_mask(self) -> tuple[tuple[float, float], ...]:
         """Each stopband edge with the loss that it demands."""
-        return tuple(zip(self.stopband, self.attenuation * 2, strict=False))
+        return tuple(zip(self.stopband, cycle(self.attenuation), strict=False))
 
 
 def edge_problems(r: Response) -> list[Problem]:
     """The mistakes in where the bands lie."""
     return list(_passband_problems(r)) or list(_placement_problems(r))
+
+
+def ripple_problems(r: Response) -> Iterator[Problem]:
+    """The mistakes in how the ripple is given."""
+    given = [key for key in RIPPLE_KEYS if r.gives(key)]
+    if len(given) > 1:
+        yield Problem(given[-1], f"says the same as {given[0]}; keep one")
+    elif r.reflection is not None and r.reflection < 10 ** (-_BEST_MATCH_DB / 20):
+        example = "vswr = 1.2" if r.vswr else 'return_loss = "20 dB"'
+        yield Problem(given[0], f"no band can be matched so perfectly; give the worst that will do, such as {example}")
 
 
 def _passband_problems(r: Response) -> Iterator[Problem]:
@@ -85,11 +117,11 @@ def _passband_problems(r: Response) -> Iterator[Problem]:
     if others and (r.gives("passband") or count == 1):
         yield Problem(f"{others[0]} band", "goes with a band-pass or band-stop that has no passband key; remove it")
     elif not r.gives("passband") and (len(others) != 2 or r.bandwidth is None):
-        alternative = ", or bandwidth with one of center and midband" * (count == 2)
-        yield Problem(_EDGE_KEYS, f"is missing: give {'its two edges' if count == 2 else 'its edge'}{alternative}")
+        wanted = "its two edges, or bandwidth with one of center and midband" if count == 2 else "its edge"
+        yield Problem(_EDGE_KEYS, f"is missing: give {wanted}")
     elif len(r.edges) != count:
-        example = '["7 MHz", "7.3 MHz"]' if count == 2 else '"30 MHz"'
-        yield Problem("passband", f"a {r.band} has {count} edge{'s' * (count - 1)}; write it like {example}")
+        wanted = '2 edges; write it like ["7 MHz", "7.3 MHz"]' if count == 2 else '1 edge; write it like "30 MHz"'
+        yield Problem("passband", f"a {r.band} has {wanted}")
     elif r.edges[0] <= 0:
         yield Problem("bandwidth", "reaches below 0 Hz: it must be under twice the center; or give midband instead")
     elif count == 2 and r.edges[0] >= r.edges[1]:
@@ -99,7 +131,8 @@ def _passband_problems(r: Response) -> Iterator[Problem]:
 
 
 def _placement_problems(r: Response) -> Iterator[Problem]:
-    edges, stop = r.edges, r.stopband
+    edges = r.edges
+    stop = r.stopband
     shown = " and ".join(show(edge, "Hz", 6) for edge in edges)
     if stop and len(stop) != len(edges):
         yield Problem("stopband", f"a {r.band} has {len(edges)} of these edges, not {len(stop)}")
@@ -110,9 +143,12 @@ def _placement_problems(r: Response) -> Iterator[Problem]:
             "bandpass": ("outside", (stop[0], *edges, stop[-1])),
             "bandstop": ("between", (edges[0], *stop, edges[-1])),
         }[r.band]
-        if any(b < a * (1 + 1e-5) for a, b in pairwise(rising)):
+        if any(b < a * _APART for a, b in pairwise(rising)):
             yield Problem("stopband", f"must lie {where} the passband's {shown}, the lower edge first; move it")
     if len(r.attenuation) > (2 if r.band == "bandpass" else 1):
         yield Problem("attenuation", "give one loss; only a band-pass may give two, below and above the band")
-    if any(edges[0] <= zero <= edges[-1] for zero in r.zeros):
-        yield Problem("zeros", f"a zero lies in the passband, between {shown}; move it outside")
+    low = 0.0 if r.band == "lowpass" else edges[0]
+    high = math.inf if r.band == "highpass" else edges[-1]
+    if r.band != "bandstop" and any(low / _APART < zero < high * _APART for zero in r.zeros):
+        side = {"lowpass": "above", "highpass": "below"}.get(r.band, "outside")
+        yield Problem("zeros", f"a zero lies in the passband; move it {side} {shown}")

@@ -1,8 +1,9 @@
 """From [response] to a transfer function. No circuit has a say in this."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ...base.errors import NoCircuitError
 from ...base.limits import MAX_ORDER
 from ...base.zpk import Zpk
 from ...spec.tables.response import Response
+from ..refusal import Refusal, delay_cures, families, less_attenuation, orders, topologies, wider_transitions
 from .characteristic import Characteristic
 from .families import FAMILIES
 from .families.family import EvenType, Goal
@@ -21,6 +23,7 @@ from .transforms import to_band
 
 _ROUNDING_DB = 1e-9
 _DEEPEST_DB = 1500.0
+_PAST_THE_TRAPS = 1e3  # how far beyond the last one a hump is sought
 _WIDEST_FLAT_DELAY = 0.2
 
 
@@ -51,16 +54,25 @@ def approximate(response: Response) -> Approximation:
 def prototype(response: Response, even_type: Callable[[Goal], EvenType]) -> tuple[Characteristic, Goal]:
     """The prototype at the order asked for, or the least that meets the mask; an even one is of the type chosen."""
     family = FAMILIES[response.family]
-    assert family.prototype
-    stops = [prototype_frequency(response.band, response.edges, edge) for edge in response.stopband]
+    if family.prototype is None:
+        raise Refusal(
+            f"[response] family: this circuit is transformed from a low-pass prototype, and {response.family} has none",
+            families(response, "chebyshev"),
+            topologies("ladder", "buffered"),
+        )
+    stops = _on_prototype(response, response.stopband)
+    zeros = tuple(sorted(_on_prototype(response, response.zeros)))
     demands = [(stop, loss) for stop, (_, loss) in zip(stops, response.stop_mask, strict=False)]
     if family.has_traps or response.band == "bandstop":  # the floor is the same everywhere past the tighter edge
         demands = [(min(stops), loss) for _, loss in demands]
+    tightest = min(stops, default=None)
+    deepest = max(response.attenuation, default=None)
     for order in [response.fixed_order] if response.fixed_order else family.orders:
-        bounds = min(stops, default=None), max(response.attenuation, default=None)
-        goal = Goal(order, response.ripple_db, response.edge_db, *bounds)
+        if order < 2 * len(zeros):
+            continue
+        goal = Goal(order, response.ripple_db, response.edge_db, tightest, deepest, zeros=zeros)
         if order % 2 == 0:
-            goal = Goal(order, response.ripple_db, response.edge_db, *bounds, even_type(goal))
+            goal = replace(goal, even_type=even_type(goal))
         try:
             curve = family.prototype(goal)
         except NoCircuitError:
@@ -68,31 +80,53 @@ def prototype(response: Response, even_type: Callable[[Goal], EvenType]) -> tupl
                 raise
             continue
         if family.has_traps and goal.stop and curve.loss_db(goal.stop) > _DEEPEST_DB:
-            raise NoCircuitError(f"[response] order: {order} gives over {_DEEPEST_DB:g} dB of loss; lower the order")
-        stopped = all(curve.loss_db(stop) >= loss - _ROUNDING_DB for stop, loss in demands)
+            lower = orders(order, *range(-1, -order, -1))
+            raise Refusal(f"[response] order: {order} gives over {_DEEPEST_DB:g} dB of loss", lower)
+        stopped = all(_least_loss_db(curve, stop, zeros) >= loss - _ROUNDING_DB for stop, loss in demands)
         if response.fixed_order or (stopped and curve.loss_db(1) <= response.edge_db + _ROUNDING_DB):
             return curve, goal
-    raise NoCircuitError(
-        f"[response] attenuation: no {response.family} up to order {MAX_ORDER} meets the mask; "
-        "move the stopband further out, ask for less, or choose a steeper family"
+    raise Refusal(
+        f"[response] attenuation: no {response.family} up to order {MAX_ORDER} meets the mask",
+        families(response, "chebyshev", "elliptic"),
+        wider_transitions(response, 2, 5, 20, 100, 1000, 10_000),
+        less_attenuation(response, 0.7, 0.5, 0.25, 0.1),
     )
+
+
+def _on_prototype(response: Response, frequencies: Iterable[float]) -> list[float]:
+    return [prototype_frequency(response.band, response.edges, frequency) for frequency in frequencies]
+
+
+def _least_loss_db(curve: Characteristic, stop: float, traps: tuple[float, ...]) -> float:
+    """The least loss from `stop` on. It is at `stop` itself, unless the user's traps leave humps behind them."""
+    from scipy.optimize import minimize_scalar
+
+    least = curve.loss_db(stop)
+    if not traps:
+        return least
+    ends = sorted({stop, *(trap for trap in traps if trap > stop), max(stop, *traps) * _PAST_THE_TRAPS})
+    for low, high in pairwise(np.log(ends)):
+        hump = minimize_scalar(lambda u: curve.loss_db(math.exp(u)), bounds=(low, high), method="bounded")
+        least = min(least, float(hump.fun))
+    return least
 
 
 def transformed(response: Response, curve: Characteristic, goal: Goal) -> Approximation:
     """The prototype, moved to the band."""
-    notes, warnings = [], []
+    notes = []
+    warnings = []
     if not response.fixed_order:
         notes.append(f"Order {goal.order} is the least that meets the mask.")
     if len(response.stopband) == 2 and goal.stop:
-        edges, stop = response.edges, goal.stop if response.band == "bandpass" else 1 / goal.stop
-        half = stop * (edges[1] - edges[0]) / 2
+        stop = goal.stop if response.band == "bandpass" else 1 / goal.stop
+        half = stop * (response.edges[1] - response.edges[0]) / 2
         held = [math.hypot(response.reference_hz, half) + sign * half for sign in (-1, 1)]
         if not np.allclose(held, response.stopband, rtol=1e-6):
             notes.append(
                 "The mask lacks geometric symmetry, so the tighter stopband edge rules both sides: "
                 f"the stopband edges become {show(held[0], 'Hz', 6)} and {show(held[1], 'Hz', 6)}."
             )
-    if response.edge == "3dB" and response.ripple and "ripple" not in FAMILIES[response.family].needs:
+    if response.edge == "3dB" and response.gives_ripple and "ripple" not in FAMILIES[response.family].needs:
         warnings.append(f"A {response.family} has no ripple, so with a 3 dB edge the ripple key has no effect.")
     if response.family == "bessel" and response.band != "lowpass":
         cure = "; the family flat-delay keeps it flat" if response.band == "bandpass" else ""
@@ -123,7 +157,7 @@ def _by_function(response: Response, function: Callable[[Response, int], Zpk]) -
         f"The band is {width:.0%} wide. The {response.family} method is for narrow bands: "
         f"past {_WIDEST_FLAT_DELAY:.0%} the conjugate poles tilt the loss and the delay."
     )
-    warnings = (warning,) * (width > _WIDEST_FLAT_DELAY)
+    warnings = (warning,) if width > _WIDEST_FLAT_DELAY else ()
     if response.fixed_order:
         return Approximation(function(response, response.fixed_order), response.fixed_order, warnings=warnings)
     band = np.linspace(response.edges[0], response.edges[1], 401)
@@ -134,7 +168,7 @@ def _by_function(response: Response, function: Callable[[Response, int], Zpk]) -
         if flat and stopped and -decibels(found.at(band)).min() <= response.edge_db:
             note = f"Order {order} is the least that meets the loss and delay limits."
             return Approximation(found, order, notes=(note,), warnings=warnings)
-    raise NoCircuitError(
-        f"[response] delay: no order up to {MAX_ORDER} meets the loss and delay limits in a band {width:.0%} wide; "
-        "allow more ripple or delay_error, change the delay, or narrow the band"
+    raise Refusal(
+        f"[response] delay: no order up to {MAX_ORDER} meets the loss and delay limits in a band {width:.0%} wide",
+        *delay_cures(response),
     )

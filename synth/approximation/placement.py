@@ -7,13 +7,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.errors import NoCircuitError
 from ...base.limits import MAX_ORDER
 from ...spec.tables.response import Response
+from ..refusal import Cure, Refusal, hertz, leaving_out, orders
 from .characteristic import epsilon_squared
 from .families.family import LossPoles
 
 _ARC = (1 - np.cos(np.linspace(0, np.pi, 14)[1:-1])) / 2
+_COUNT_KEYS = ("zeros_at_origin", "zeros_at_infinity")
+_CAUTION = 0.8  # the share of the orders that seem to be missing that one leap takes
 _SAFETY = 1e-4  # nepers: more than the error of a minimum found on an arc's grid
 
 
@@ -48,9 +50,12 @@ class Placer:
         """Sets of loss poles that serve, the least degree first, and within it the fewest finite ones."""
         r = self.response
         placing = bool(r.stopband) and not r.gives("zeros")
-        counts = (r.zeros_at_origin, r.zeros_at_infinity)
-        if None not in counts and sum(filter(None, counts)) % 2:
-            raise NoCircuitError("[response] zeros_at_origin: with zeros_at_infinity it must make an even number")
+        if r.zeros_at_origin is not None and r.zeros_at_infinity is not None:  # noqa: SIM102
+            if (r.zeros_at_origin + r.zeros_at_infinity) % 2:
+                raise Refusal(
+                    "[response] zeros_at_origin: with zeros_at_infinity it must make an even number",
+                    leaving_out("zeros_at_infinity") + leaving_out(*_COUNT_KEYS),
+                )
         found = False
         for order in [r.fixed_order] if r.fixed_order else range(self._first_order() if placing else 1, MAX_ORDER + 1):
             choices = self._placed(order) if placing else self._given(order)
@@ -59,28 +64,41 @@ class Placer:
             if found and meeting:
                 return
             found |= bool(choices if r.fixed_order else meeting)
-        if not found and r.fixed_order:
-            raise NoCircuitError(
-                f"[response] order: {r.fixed_order} does not suit these zeros: a finite one takes 1, as does a "
-                f"pair at the origin or infinity{', where a ladder needs one of each' * self.for_ladder}; change either"
-            )
         if not found:
-            raise NoCircuitError(f"[response] attenuation: no order up to {MAX_ORDER} meets the mask; ease it")
+            raise self._refusal()
+
+    def _refusal(self) -> Refusal:
+        r = self.response
+        if r.fixed_order:
+            needed = ", where a ladder needs one of each" if self.for_ladder else ""
+            return Refusal(
+                f"[response] order: {r.fixed_order} does not suit these zeros: a finite one takes 1, as does a "
+                f"pair at the origin or infinity{needed}",
+                orders(len(r.zeros), *range(1, 9)),
+                leaving_out(*_COUNT_KEYS) + leaving_out("zeros", *_COUNT_KEYS),
+            )
+        # A search that fails takes seconds, so these go far enough to succeed at once.
+        gentle = [r.edges[0] ** 2 / r.edges[1], r.edges[1] ** 2 / r.edges[0]]
+        freed = dict.fromkeys(("zeros", *_COUNT_KEYS))
+        eased = {"stopband": hertz(gentle), "attenuation": f"{min(max(r.attenuation), 60):g} dB", **freed}
+        return Refusal(
+            f"[response] attenuation: no order up to {MAX_ORDER} meets the mask", [Cure("an easier mask", eased)]
+        )
 
     def _first_order(self) -> int:
         """An order just too low for the mask. The margin grows about evenly with the order, so few need be tried."""
-        order, margin, leap = 0, -np.inf, 3
+        order = 0
+        margin = -np.inf
+        leap = 3
         while leap > 1 and order + leap <= MAX_ORDER:
             ahead = max((placed.margin for placed in self._fullest(order + leap)), default=0)
             if ahead >= 0:
                 leap //= 2
-            else:
-                growth = (ahead - margin) / leap if order else -ahead / 3
-                order, margin, leap = (
-                    order + leap,
-                    ahead,
-                    min(int(-0.8 * ahead / max(growth, 1e-3)), MAX_ORDER - order - leap),
-                )
+                continue
+            growth = (ahead - margin) / leap if order else -ahead / leap
+            order += leap
+            margin = ahead
+            leap = min(int(-_CAUTION * ahead / max(growth, 1e-3)), MAX_ORDER - order)
         return order + 1
 
     def _fullest(self, order: int) -> Iterator[_Placed]:
@@ -93,7 +111,8 @@ class Placer:
     def _splits(self, count: int) -> list[tuple[int, int]]:
         """The ways to share loss poles between the origin and infinity, the most even first."""
         r = self.response
-        ways = [(n, count - n) for n in range(self.for_ladder, count + 1 - self.for_ladder)]
+        fewest = 1 if self.for_ladder else 0
+        ways = [(n, count - n) for n in range(fewest, count + 1 - fewest)]
         ways = [w for w in ways if r.zeros_at_origin in (None, w[0]) and r.zeros_at_infinity in (None, w[1])]
         return sorted(ways, key=lambda way: abs(way[0] - way[1]))
 
@@ -109,7 +128,7 @@ class Placer:
             while best.margin >= _SAFETY and self.response.stop_mask and (simpler := self._simpler(best.layout)):
                 best = max(map(self._optimised, simpler), key=lambda placed: placed.margin)
                 found.append(best)
-        found.sort(key=lambda p: (p.margin < _SAFETY, len(p.poles.finite) * (p.margin >= _SAFETY), -p.margin))
+        found.sort(key=lambda p: (len(p.poles.finite) if p.margin >= _SAFETY else math.inf, -p.margin))
         return [placed.poles for placed in found]
 
     def _simpler(self, layout: _Layout) -> list[_Layout]:
@@ -157,7 +176,8 @@ class Placer:
 
         def slopes(v: Floats) -> Floats:
             # To first order an arc's minimum does not move, so only the loss there need be found again.
-            lowest, steps = self._lowest(poles(v[:-1])), 1e-6 * np.eye(len(v))[::-1, :-1]
+            lowest = self._lowest(poles(v[:-1]))
+            steps = 1e-6 * np.eye(len(v))[::-1, :-1]
             base, *moved = (self._clearance(poles(v[:-1] + step))(lowest) for step in steps)
             return np.asarray(np.c_[(np.array(moved[::-1]) - base).T / 1e-6, -np.ones(len(base))])
 
@@ -190,10 +210,10 @@ class Placer:
         """By how much |K| clears the mask at any stopband frequencies."""
         r = self.response
         low, high = (edge / r.reference_hz for edge in r.edges)
-        matched, finite = self.matched(low, high, poles), np.array(poles.finite)
-        below, *_, above = (
-            math.log(epsilon_squared(a) / epsilon_squared(r.edge_db)) / 2 for a in (r.attenuation or (60,)) * 2
-        )
+        matched = self.matched(low, high, poles)
+        finite = np.array(poles.finite)
+        losses = r.attenuation or (60,)  # with none given, any level serves that is the same on both sides
+        below, above = (math.log(epsilon_squared(a) / epsilon_squared(r.edge_db)) / 2 for a in (losses[0], losses[-1]))
 
         def log_k(w: Floats) -> Floats:
             squared = w[..., None] ** 2
@@ -205,9 +225,12 @@ class Placer:
 
     def _lowest(self, poles: LossPoles) -> Floats:
         """Where each arc has its least loss, the lower stopband's arcs first."""
-        clearance, finite, found = self._clearance(poles), np.array(poles.finite), []
+        clearance = self._clearance(poles)
+        finite = np.array(poles.finite)
+        found = []
         for side, edge in enumerate(self.response.stopband):
-            stop, own = edge / self.response.reference_hz, finite[(finite > 1) == side]
+            stop = edge / self.response.reference_hz
+            own = finite[finite > 1] if side else finite[finite < 1]
             u = abs(stop - 1 / stop) / abs(own - 1 / own)
             ends = np.r_[1e-9, np.sort(u[u < 1]), 1]
             grid = np.c_[ends[:-1], ends[:-1, None] + np.diff(ends)[:, None] * _ARC, ends[1:]]

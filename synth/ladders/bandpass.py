@@ -29,20 +29,22 @@ def ladders(curve: Characteristic, shunt_first: bool | None) -> list[Ladder]:
     return finished
 
 
-def best(found: list[Ladder], load: float | None, shunt_first: bool | None) -> tuple[Ladder, bool] | None:
-    """The ladder with the fewest coils and then the mildest values, and whether it took a Norton transformation."""
+def into_load(found: list[Ladder], load: float | None, shunt_first: bool | None) -> list[tuple[Ladder, bool]]:
+    """Those that can have this load, the fewest coils first and then the mildest values.
+
+    With each comes whether it took a Norton transformation.
+    """
     options = []
     for ladder in found:
         arms = ladder.arms if load is None else to_load(ladder.arms, ladder.load, load)
         if arms and shunt_first in (None, arms[0].shunt):
-            options.append(
-                (Ladder(arms, load or ladder.load), load is not None and abs(ladder.load / load - 1) > 1e-12)
-            )
+            by_norton = load is not None and abs(ladder.load / load - 1) > 1e-12
+            options.append((Ladder(arms, load or ladder.load), by_norton))
 
     def cost(option: tuple[Ladder, bool]) -> tuple[int, float]:
         return _coils(option[0].arms), _range(option[0].arms) + abs(math.log(option[0].load))
 
-    return min(options, key=cost, default=None)
+    return sorted(options, key=cost)
 
 
 def _steps(left: Remainder, zeros: tuple[float, ...]) -> Iterator[_State]:
@@ -52,7 +54,7 @@ def _steps(left: Remainder, zeros: tuple[float, ...]) -> Iterator[_State]:
         if taken and (not zeros or taken.degree > 2 * len(zeros)):
             yield taken, zeros
     for view in (left, left.inverted()):
-        if view.residue(True) or view.residue(False):
+        if view.residue(at_infinity=True) or view.residue(at_infinity=False):
             for index, zero in enumerate(zeros):
                 if taken := view.without_trap(zero):
                     yield taken, zeros[:index] + zeros[index + 1 :]

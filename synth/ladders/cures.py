@@ -1,14 +1,13 @@
-"""What to change when a ladder needs a negative part. Each cure is tried before it is offered."""
+"""What to change when a ladder needs a negative part. A quick search sifts these before they are tried in full."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 
-from ...base.display import show
 from ...base.errors import NoCircuitError
 from ...base.limits import MAX_ORDER
 from ...spec.tables.response import Response
 from ..approximation.families.family import Goal
 from ..approximation.functions import prototype
+from ..refusal import Cure, hertz, moved_out, orders, topologies, with_ripple
 from .terminations import Terminations
 
 _QUICK_SEARCH = 20
@@ -17,34 +16,44 @@ _WIDENINGS = (1.25, 1.5, 2, 3, 5, 10, 20, 35, 60, 100, 300)
 _MORE_DB = (5, 10, 20, 40, 80, 160)
 
 
-def cures(response: Response, ends: Terminations, goal: Goal) -> Iterator[str]:
-    """Changes that were tried and give positive parts."""
+def cures(response: Response, ends: Terminations, goal: Goal) -> list[Iterable[Cure]]:
+    """Each kind of change, the smallest first."""
 
-    def works(**change: object) -> bool:
+    def seems_to_work(order: int = goal.order, **change: object) -> bool:
+        changed = response.model_copy(update={"order": order, "skirt": None, **change})
         try:
-            curve, changed = prototype(response.model_copy(update=change), ends.even_type)
-            if changed.stop and curve.loss_db(changed.stop) < (goal.attenuation_db or 0) - 1e-9:
+            curve, new_goal = prototype(changed, ends.even_type)
+            if new_goal.stop and curve.loss_db(new_goal.stop) < (goal.attenuation_db or 0) - 1e-9:
                 return False
-            return replace(ends, first=None).ladder(curve, changed.order, _QUICK_SEARCH) is not None
+            return ends.ladder(curve, order, _QUICK_SEARCH) is not None
         except NoCircuitError:
             return False
 
-    def widened(factor: float) -> tuple[float, ...]:
-        pairs = zip(response.edges, response.stopband, strict=False)
-        moved = tuple(float(f"{edge * (stop / edge) ** factor:.5g}") for edge, stop in pairs)
-        return moved if list(moved) == sorted(set(moved)) else response.stopband
+    def more_ripple() -> Iterator[Cure]:
+        for ripple in _RIPPLES_DB if ends.has_ripple else ():
+            if ripple > goal.ripple_db and seems_to_work(ripple=ripple):
+                yield Cure("more ripple", with_ripple(ripple))
 
-    held = {"order": goal.order, "skirt": None}
-    ripples = (r for r in _RIPPLES_DB if ends.has_ripple and r > goal.ripple_db and works(**held, ripple=r))
-    if ripple := next(ripples, None):
-        yield f'more ripple (ripple = "{ripple:g} dB")'
-    if ends.has_ripple and response.stopband:
-        if edges := next((e for e in map(widened, _WIDENINGS) if works(**held, stopband=e)), None):
-            yield f"a wider transition (stopband at {' and '.join(show(edge, 'Hz', 5) for edge in edges)})"
-    elif response.attenuation:
-        losses = (max(response.attenuation) + more for more in _MORE_DB)
-        if loss := next((loss for loss in losses if works(**held, attenuation=(loss,))), None):
-            yield f'more attenuation (order = {goal.order}, attenuation = "{loss:g} dB")'
-    orders = (goal.order + step for step in (1, 2, -1, -2, 4))
-    if order := next((n for n in orders if 0 < n <= MAX_ORDER and works(order=n, skirt=None)), None):
-        yield f"another order (order = {order})"
+    def gentler_skirt() -> Iterator[Cure]:
+        if response.zeros:
+            for factor in _WIDENINGS:
+                yield Cure("traps further out", {"zeros": hertz(moved_out(response, response.zeros, factor))})
+        elif ends.has_ripple and response.stopband:
+            for factor in _WIDENINGS:
+                edges = moved_out(response, response.stopband, factor)
+                if edges == sorted(set(edges)) and seems_to_work(stopband=tuple(edges)):
+                    yield Cure("a wider transition", {"stopband": hertz(edges)})
+        elif response.attenuation:
+            for more in _MORE_DB:
+                loss = max(response.attenuation) + more
+                if seems_to_work(attenuation=(loss,)):
+                    held = {"order": goal.order, "skirt": None}
+                    yield Cure("more attenuation", {**held, "attenuation": f"{loss:g} dB"})
+
+    def other_order() -> Iterator[Cure]:
+        for step in (1, 2, -1, -2, 4):
+            order = goal.order + step
+            if 0 < order <= MAX_ORDER and (response.zeros or seems_to_work(order)):
+                yield from orders(goal.order, step)
+
+    return [more_ripple(), gentler_skirt(), other_order(), topologies("state-variable")]

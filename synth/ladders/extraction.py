@@ -40,7 +40,8 @@ class Remainder:
 
     def residue(self, at_infinity: bool) -> Precise:
         """The residue of the pole at infinity or at the origin; 0 where there is none."""
-        top, bottom = self.numerator, self.denominator
+        top = self.numerator
+        bottom = self.denominator
         if bottom.degree < 0 or top.degree < 0:
             return mp.zero
         if at_infinity:
@@ -75,7 +76,7 @@ class Remainder:
         if strength <= 0:
             return None
         top = (left.numerator - bottom.shifted(1).scaled(strength)).over_quadratic(w**2)
-        trap = Group(True, (Part("L", 1 / strength), Part("C", strength / w**2)))
+        trap = Group.in_series(Part("L", 1 / strength), Part("C", strength / w**2))
         return Remainder(top, bottom, left.shunt, (*left.arms, left._arm(trap))).inverted()
 
     def _less(self, amount: Precise, at_infinity: bool) -> "Remainder":
@@ -102,7 +103,7 @@ def scaled(arm: Arm, ohms: Precise, radians: Precise = 1) -> Arm:
     """The arm at an impedance level and an angular frequency, each relative to its own."""
 
     def part(p: Part) -> Part:
-        return Part(p.kind, p.value * (ohms if p.kind == "L" else 1 / mp.mpf(ohms)) / radians)
+        return replace(p, value=p.value * (ohms if p.kind == "L" else 1 / mp.mpf(ohms)) / radians)
 
     return Arm(arm.shunt, replace_parts(arm.network, part))
 

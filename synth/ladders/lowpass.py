@@ -1,8 +1,9 @@
 """Insertion-loss synthesis of a low-pass ladder, for any prototype and any terminations."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain, cycle, islice, product
 
 from ...base.precise import Poly, Precise, mp
 from ...netlists.blocks import Arm
@@ -10,6 +11,8 @@ from ..approximation.characteristic import Characteristic
 from .extraction import Remainder, dual
 
 _SAME = 1e-13
+_USUAL_REFLECTIONS = 4
+_Signs = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -32,70 +35,108 @@ def doubly_terminated(curve: Characteristic, load: float | None, shunt_first: bo
 
     None if no ordering of the traps that `effort` steps can find has only positive parts.
     """
-    share = mp.one if load is None else power_share(curve, load)
-    rising = load is not None and share != 1 and (load > 1) == shunt_first
-    for reflection in _reflections(curve, share, rising):
-        found = _Search(effort).ladder(Remainder.of_two_port(curve.natural, reflection), curve.zeros)
-        if found:
-            arms = found.arms if shunt_first else tuple(map(dual, found.arms))
-            return Ladder(arms, found.load if shunt_first else 1 / found.load)
+    for reflection in islice(reflections(curve, load, shunt_first=shunt_first), _USUAL_REFLECTIONS):
+        if found := next(with_reflection(curve, reflection, Search(effort), shunt_first=shunt_first), None):
+            return found
     return None
 
 
 def singly_terminated(curve: Characteristic, open_load: bool, effort: int) -> Ladder | None:
-    """The ladder from 1 Ω into an open load, or from a voltage source into 1 Ω.
+    """The ladder from 1 Ω into an open load, or from a voltage source into 1 Ω."""
+    return next(with_one_end(curve, Search(effort), open_load=open_load), None)
 
-    Seen from the terminated end, it is the reactance that E's even and odd parts make.
-    """
+
+def with_reflection(
+    curve: Characteristic, reflection: Poly, search: "Search", *, shunt_first: bool
+) -> Iterator[Ladder]:
+    """The doubly terminated ladders that have this F."""
+    for found in search.ladders(Remainder.of_two_port(curve.natural, reflection), curve.zeros):
+        yield Ladder(found.arms, found.load) if shunt_first else Ladder(tuple(map(dual, found.arms)), 1 / found.load)
+
+
+def with_one_end(curve: Characteristic, search: "Search", *, open_load: bool) -> Iterator[Ladder]:
+    """The singly terminated ladders. From the terminated end, each is the reactance of E's even and odd parts."""
     start: Remainder | None = Remainder(curve.natural.part(1), curve.natural.part(0))
     if start and curve.natural.degree % 2 == 0:
         start = start.without_pole(at_infinity=True)
-    found = start and _Search(effort).ladder(start if start.shunt else start.inverted(), curve.zeros)
-    if not found:
-        return None
-    return Ladder(found.arms, math.inf) if open_load else Ladder(tuple(map(dual, reversed(found.arms))), 1)
+    if start is None:
+        return
+    for found in search.ladders(start if start.shunt else start.inverted(), curve.zeros):
+        yield Ladder(found.arms, math.inf) if open_load else Ladder(tuple(map(dual, reversed(found.arms))), 1)
 
 
-def _reflections(curve: Characteristic, share: Precise, rising: bool) -> Iterator[Poly]:
-    """The choices of F. Its roots may lie on either side, but its sign at DC says whether the load is the higher."""
+def reflections(curve: Characteristic, load: float | None, *, shunt_first: bool) -> Iterator[Poly]:
+    """The choices of F, the usual ones first.
+
+    Its roots may lie on either side, but its sign at DC says whether the load is the higher.
+    """
+    share = mp.one if load is None else power_share(curve, load)
+    if share > 1:
+        return
     if share == 1 and curve.reflection:
         yield curve.reflection
         return
-    roots, lead = curve.reflection_roots(share), curve.natural.terms[-1]
+    rising = load is not None and share != 1 and (load > 1) == shunt_first
+    roots = curve.reflection_roots(share)
     real = [-root if rising else root for root in roots if not root.imag]
     pairs = sorted((root for root in roots if root.imag), key=lambda root: root.imag)
-    for signs in ((-1, -1), (1, 1), (1, -1), (-1, 1)) if rising else ((1, 1), (-1, -1), (1, -1), (-1, 1)):
-        sided = [mp.mpc(root.real * signs[index % 2], root.imag) for index, root in enumerate(pairs)]
-        yield Poly.from_roots(real + sided).scaled(lead)
+    patterns = ((-1, -1), (1, 1), (1, -1), (-1, 1)) if rising else ((1, 1), (-1, -1), (1, -1), (-1, 1))
+    usual = dict.fromkeys(tuple(islice(cycle(pattern), len(pairs))) for pattern in patterns)
+    others = (signs for signs in product((1, -1), repeat=len(pairs)) if signs not in usual)
+    # Where F(0) = 0 the ends are equal whatever its sign, so a real root may change sides as well.
+    is_free = any(real) and not all(real)
+    for flipped, signs in chain(product([1], usual), _both_ways(usual, others, is_free=is_free)):
+        sided = [mp.mpc(root.real * sign, root.imag) for sign, root in zip(signs, pairs, strict=True)]
+        yield Poly.from_roots([flipped * root for root in real] + sided).scaled(curve.natural.terms[-1])
+
+
+def _both_ways(usual: Iterable[_Signs], others: Iterable[_Signs], *, is_free: bool) -> Iterator[tuple[int, _Signs]]:
+    """The choices after the usual ones: a side for the real roots, and one for each pair."""
+    if is_free:
+        yield from product([-1], usual)
+    for signs in others:
+        yield 1, signs
+        if is_free:
+            yield -1, signs
 
 
 @dataclass
-class _Search:
-    """A depth-first search for an ordering of the traps."""
+class Search:
+    """A depth-first search for orderings of the traps, of `effort` steps at most.
+
+    The traps come first from the source, unless they may go `anywhere` among the plain arms.
+    """
 
     effort: int
-    dead_ends: set[tuple[frozenset[float], float]] = field(default_factory=set)
+    anywhere: bool = False
+    _dead_ends: set[object] = field(default_factory=set)
 
-    def ladder(self, start: Remainder, zeros: tuple[float, ...]) -> Remainder | None:
+    def ladders(self, start: Remainder, zeros: tuple[float, ...]) -> Iterator[Remainder]:
+        """What is left, with its arms, for each ordering that has only positive parts."""
         # The zeros nearest the passband belong in the middle, where the capacitors are largest.
         falling = sorted(zeros, reverse=True)
-        return self._extend(start, falling[::2] + falling[1::2][::-1])
+        return self._extended(start, falling[::2] + falling[1::2][::-1])
 
-    def _extend(self, left: Remainder, zeros: list[float]) -> Remainder | None:
+    def _extended(self, left: Remainder, zeros: list[float]) -> Iterator[Remainder]:
         if not zeros:
             rest: Remainder | None = left
             while rest and rest.degree > 0:
                 rest = rest.without_pole(at_infinity=True)
-            return rest
+            if rest:
+                yield rest
+            return
         for index, zero in enumerate(zeros):
             others = zeros[:index] + zeros[index + 1 :]
-            # What remains depends on which traps are gone and on the last of them, not on their order.
-            state = (frozenset(others), zero)
-            if self.effort <= 0 or state in self.dead_ends:
+            # What remains depends on which arms are gone and on the last trap, not on their order.
+            state = (tuple(sorted(others)), zero, left.degree)
+            if self.effort <= 0 or state in self._dead_ends or zero in zeros[:index]:
                 continue
             self.effort -= 1
             if taken := left.without_trap(zero):
-                if found := self._extend(taken, others):
-                    return found
-                self.dead_ends.add(state)
-        return None
+                self._dead_ends.add(state)
+                for found in self._extended(taken, others):
+                    self._dead_ends.discard(state)
+                    yield found
+        has_spare_arm = left.degree > 2 * len(zeros) + 1  # the last pole at infinity must stay, for the traps
+        if self.anywhere and has_spare_arm and (taken := left.without_pole(at_infinity=True)):
+            yield from self._extended(taken if taken.residue(at_infinity=True) else taken.inverted(), zeros)

@@ -11,7 +11,6 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.display import show
-from ...base.errors import NoCircuitError
 from ...base.limits import MAX_ORDER
 from ...base.precise import Poly, Precise, mp
 from ...netlists.blocks import Arm, Group, Part, parts_in
@@ -22,6 +21,7 @@ from ..approximation.families import equal_ripple
 from ..approximation.families.family import LossPoles
 from ..approximation.functions import Approximation
 from ..ladders.extraction import Remainder
+from ..refusal import Cure, Refusal, families, leaving_out, less_attenuation, topologies
 from .topology import Realisation, Topology, denormalised, matched_gain, resistive_ends
 
 _USUAL_REACTANCE = 100.0  # Ω at mid-band: coils of this size have their best Q
@@ -40,10 +40,13 @@ class _Tanks:
 
 def realise(design: Design) -> Realisation:
     """The filter at the order asked for, or the least whose true, asymmetric response meets the mask."""
-    response, unit = design.asked, design.asked.reference_hz
+    response = design.asked
+    unit = response.reference_hz
     if response.band != "bandpass" or response.family not in ("butterworth", "chebyshev"):
-        raise NoCircuitError(
-            '[circuit] topology: coupled resonators give a butterworth or chebyshev band-pass; use "ladder"'
+        raise Refusal(
+            "[circuit] topology: coupled resonators give a butterworth or chebyshev band-pass",
+            topologies("ladder", "buffered"),
+            families(response, "chebyshev"),
         )
     source, load = resistive_ends(design)
 
@@ -63,13 +66,16 @@ def realise(design: Design) -> Realisation:
                 return Realisation(
                     denormalised(arms, source, unit), source, load, approximation, prediction, notes=(note,)
                 )
-    raise NoCircuitError(
-        f'[response] attenuation: no {MAX_ORDER} tanks meet the mask; ease its upper side, or use "ladder"'
+    raise Refusal(
+        f"[response] attenuation: no {MAX_ORDER} tanks meet the mask, whose upper side is the harder for them",
+        [*topologies("ladder"), Cure("an elliptic ladder", {"topology": "ladder", "family": "elliptic"})],
+        less_attenuation(response, 0.25, 0.1),
     )
 
 
 def _designed(design: Design, order: int, source: float, load: float) -> tuple[Characteristic, list[Arm], float]:
-    response, radians = design.asked, 2 * math.pi * design.asked.reference_hz
+    response = design.asked
+    radians = 2 * math.pi * response.reference_hz
     # A series capacitor raises a termination R to R(1 + a²), and the end coil grows about in proportion.
     bare = float(_tanks(_curve(response, order, 2.0, 2.0)).coils[0]) / 5
     usual = 5 * bare * max(source, load) / radians  # matched with a = 2
@@ -84,12 +90,16 @@ def _designed(design: Design, order: int, source: float, load: float) -> tuple[C
             workable = henries
             break
     if workable:
-        raise NoCircuitError(
-            f"[circuit] inductance: {show(asked or 0, 'H')} would need a negative capacitor; "
-            f"{show(workable, 'H')} works, so move toward that, or leave the key out"
+        raise Refusal(
+            f"[circuit] inductance: {show(asked or 0, 'H')} would need a negative capacitor",
+            [Cure("another coil", {"inductance": show(workable, "H")})],
+            leaving_out("inductance"),
+            at_order=order,
         )
-    raise NoCircuitError(
-        '[response] passband: top coupling needs a negative capacitor for a band this wide; use "ladder"'
+    raise Refusal(
+        "[response] passband: top coupling needs a negative capacitor for a band this wide",
+        topologies("ladder", "buffered"),
+        at_order=order,
     )
 
 
@@ -104,9 +114,9 @@ def _solved(
 
     def misses(logs: Floats) -> list[float]:
         found = tanks(logs)
-        return [float(mp.log(found.coils[0] / coil)), float(mp.log(found.coils[-1] / found.load * load / coil))][
-            : len(logs)
-        ]
+        first = float(mp.log(found.coils[0] / coil))
+        last = float(mp.log(found.coils[-1] / found.load * load / coil))
+        return [first] if len(logs) == 1 else [first, last]
 
     start = np.log(np.maximum([coil / bare - 1, coil / bare / load - 1], 0.04)) / 2
     start = start[:1] if load == 1 else start  # between equal ends the filter is symmetric
@@ -170,7 +180,7 @@ def _equalised(tanks: _Tanks, coil: float) -> list[Arm]:
     arms = [Arm.along(Part("C", series[0]))]
     for i, scale in enumerate(scales):
         total = inner[i] + inner[i + 1] + (tanks.last_capacitor if i == len(scales) - 1 else 0)
-        tank = Group(False, (Part("L", mp.mpf(coil)), Part("C", total * scale**2 - coupling[i] - coupling[i + 1])))
+        tank = Group.in_parallel(Part("L", mp.mpf(coil)), Part("C", total * scale**2 - coupling[i] - coupling[i + 1]))
         arms += [Arm.across(tank), Arm.along(Part("C", series[i + 1]))]
     return arms
 

@@ -1,125 +1,233 @@
 """Passive LC ladders."""
 
 import math
-
-import numpy as np
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
 
 from ...base.display import show
-from ...base.errors import NoCircuitError
-from ...base.zpk import Zpk
-from ...netlists.blocks import Arm, parts_in, spread
+from ...netlists.blocks import parts_in, spread
 from ...spec.design import Design
 from ...spec.tables.response import Response
+from ..approximation.characteristic import Characteristic
 from ..approximation.families import FAMILIES
 from ..approximation.families.family import Goal
-from ..approximation.functions import direct_approximations, prototype, transformed
+from ..approximation.functions import Approximation, direct_approximations, prototype, transformed
 from ..ladders import bandpass
+from ..ladders.choosing import Option, choose
 from ..ladders.cures import cures
+from ..ladders.lowpass import Ladder
 from ..ladders.reactance import transform, two_tanks
 from ..ladders.terminations import Terminations
-from .topology import Realisation, Topology, denormalised, matched_gain, resistive_ends
+from ..refusal import Cure, Refusal, hertz, leaving_out, moved_out, ohms, orders, topologies, with_ripple
+from .topology import Realisation, Topology, denormalised, is_touchy, matched_gain, resistive_ends
 
 _FULL_SEARCH = 400  # steps in the search for an ordering of the traps
 _DIRECT_SEARCH = 400  # the sum of the squares of the orders that are tried
+_LEAST_RIPPLE_DB = 1e-10
 
 
 def realise(design: Design) -> Realisation:
     """A ladder by reactance transformation of a low-pass, or by zero shifting for a direct band-pass."""
     family = FAMILIES[design.asked.family]
     if family.function:
-        raise NoCircuitError(f'[circuit] topology: no ladder gives a {design.asked.family}; use "buffered"')
-    return _direct(design) if family.direct else _transformed(design)
+        raise Refusal(
+            f"[circuit] topology: no ladder gives a {design.asked.family}, which has no zero at the origin",
+            topologies("buffered"),
+        )
+    if design.circuit.source_capacitance and not design.circuit.source:
+        raise Refusal(
+            "[circuit] source_capacitance: across a 0 Ω source it does nothing", leaving_out("source_capacitance")
+        )
+    if family.direct:
+        return _direct(design, direct_approximations(design.asked, for_ladder=True))
+    return _transformed(design)
+
+
+def _terminations(design: Design) -> Terminations:
+    source = design.circuit.source or 0.0
+    load = design.circuit.load
+    if not source and not isinstance(load, float):
+        raise Refusal(
+            "[circuit] load: behind a 0 Ω source a ladder needs a load resistance",
+            [Cure("giving one", {"load": "8 ohm"}), *topologies("state-variable")],
+        )
+    ratio = None
+    if not source or load == "open":
+        ratio = math.inf
+    elif isinstance(load, float):
+        ratio = load / source
+    family = FAMILIES[design.asked.family]
+    return Terminations(
+        source,
+        ratio,
+        design.circuit.first,
+        prefer_shunt=design.asked.band != "highpass",
+        has_traps=family.has_traps,
+        has_ripple="ripple" in family.needs,
+    )
 
 
 def _transformed(design: Design) -> Realisation:
-    response, source, load = design.asked, design.circuit.source or 0.0, design.circuit.load
-    if not source and not isinstance(load, float):
-        raise NoCircuitError('[circuit] load: behind a 0 Ω source a ladder needs a load resistance, such as "8 ohm"')
-    ratio = math.inf if not source or load == "open" else load / source if isinstance(load, float) else None
-    family = FAMILIES[response.family]
-    ends = Terminations(
-        source, ratio, design.circuit.first, response.band != "highpass", family.has_traps, "ripple" in family.needs
-    )
+    ends = _terminations(design)
+    response = _allowing_for_mismatch(design.asked, ends)
     curve, goal = prototype(response, ends.even_type)
-    ladder = ends.ladder(curve, goal.order, _FULL_SEARCH)
-    if ladder is None:
-        changes = list(cures(response, ends, goal)) or ["the family chebyshev"]
-        raise NoCircuitError(
-            f"[response] family: this {response.family} ladder of order {goal.order} needs a negative part "
-            f"in every ordering of its traps that was tried; what would work is {', or '.join(changes)}"
+    if 2 * len(goal.zeros) == goal.order:
+        raise Refusal(
+            f"[response] zeros: a ladder of order {goal.order} has too few arms for its traps: "
+            "each takes two, and one more must be left",
+            orders(goal.order, 1, 2, 3, 5),
+            topologies("state-variable"),
+            at_order=goal.order,
         )
-    approximation = transformed(response, curve, goal)
-    load_ohms = load if isinstance(load, float) else float(source * ladder.load)
-    at_dc = load_ohms / (source + load_ohms) if load_ohms < math.inf else 1.0
-    arms, notes = _in_band(ladder.arms, response)
+    realised = _from_lowpass(design, ends, curve, goal.order, transformed(response, curve, goal))
+    if realised is None:
+        raise Refusal(
+            f"[response] {'zeros' if goal.zeros else 'family'}: this {response.family} ladder of order {goal.order} "
+            "needs a negative part in every ordering of its traps that was tried",
+            *cures(response, ends, goal),
+            at_order=goal.order,
+        )
     if goal.even_type != "a":
-        notes.insert(0, _mapping_note(goal, family.has_traps))
-    if load == "auto":
-        notes.append(f"The load that this ladder needs is {show(load_ohms, 'Ω', 6)}.")
-    blocks = denormalised(arms, source or load_ohms, response.reference_hz, _touchy(curve.zpk()))
+        realised = replace(realised, notes=(_mapping_note(goal, has_traps=ends.has_traps), *realised.notes))
+    if response is not design.asked:
+        note = f"The unequal ends take up some of the reflection, which leaves {response.ripple_db:.3g} dB of ripple."
+        realised = replace(realised, notes=(*realised.notes, note), response=response)
+    return realised
+
+
+def _allowing_for_mismatch(response: Response, ends: Terminations) -> Response:
+    """A ladder's unequal ends reflect too, so a return loss leaves that much less for the ripple."""
+    if response.ripple or not response.reflection or ends.ratio in (None, 1, math.inf):
+        return response
+    assert ends.ratio
+    left_db = response.ripple_db - mismatch_db(ends.ratio)
+    if left_db > _LEAST_RIPPLE_DB:
+        return response.model_copy(update={"ripple": left_db})
+    key = "vswr" if response.vswr else "return_loss"
+    as_ripple = with_ripple(float(f"{response.ripple_db:.3g}"))
+    raise Refusal(
+        f"[response] {key}: a plain ladder between these ends has a VSWR of at least "
+        f"{max(ends.ratio, 1 / ends.ratio):.4g}",
+        [Cure("equal ends", {"load": ohms(ends.source)})],
+        [Cure("a band-pass that matches them", {"topology": "coupled-resonator"})],
+        [Cure("the same ripple with the mismatch on top", as_ripple)],
+    )
+
+
+def mismatch_db(ratio: float) -> float:
+    """The loss between two resistances in this ratio that are joined by a wire."""
+    return 10 * math.log10((1 + ratio) ** 2 / (4 * ratio))
+
+
+def _from_lowpass(
+    design: Design, ends: Terminations, curve: Characteristic, order: int, approximation: Approximation
+) -> Realisation | None:
+    """The ladder of a low-pass curve, moved to the band; None if all that were found have a negative part."""
+    response = design.asked
+    load = design.circuit.load
+    level = ends.source or load
+    assert isinstance(level, float)
+    usual = ends.ladder(curve, order, _FULL_SEARCH)
+    if usual is None and ends.has_traps and not design.circuit.prefer:
+        return None  # with as many traps as arms, the other ladders are the same ones turned round
+    ladders = chain([usual] if usual else [], ends.equivalents(curve, order))
+    options = (option for ladder in ladders for option in _in_band(ladder, response))
+    chosen = choose(design, options, level, order)
+    if chosen is None:
+        return None
+    load_ohms = load if isinstance(load, float) else float(level * chosen.load)
+    notes = chosen.notes + _load_notes(design, load_ohms)
+    blocks = denormalised(chosen.arms, level, response.reference_hz, is_touchy(curve.zpk()))
+    at_dc = load_ohms / (ends.source + load_ohms) if load_ohms < math.inf else 1.0
     prediction = approximation.function.scaled(at_dc * 10 ** (curve.loss_db(0) / 20))
-    return Realisation(blocks, source, load_ohms, approximation, prediction, notes=tuple(notes))
+    return Realisation(blocks, ends.source, load_ohms, approximation, prediction, notes=notes)
 
 
-def _in_band(lowpass: tuple[Arm, ...], response: Response) -> tuple[tuple[Arm, ...], list[str]]:
-    plain = tuple(transform(arm, response.band, response.edges) for arm in lowpass)
+def _in_band(lowpass: Ladder, response: Response) -> Iterator[Option]:
+    """The ladder with its traps as they come and as two tanks, whichever has the narrower spread first."""
+    plain = tuple(transform(arm, response.band, response.edges) for arm in lowpass.arms)
     tanks = tuple(map(two_tanks, plain))
-    before, after = spread(parts_in(*plain)), spread(parts_in(*tanks))
+    before = spread(parts_in(*plain))
+    after = spread(parts_in(*tanks))
     if after < before:
-        return tanks, [f"Each trap is built as two tanks: the spread of values falls from {before:.4g} to {after:.3g}."]
-    return plain, []
+        note = f"Each trap is built as two tanks: the spread of values falls from {before:.4g} to {after:.3g}."
+        yield Option(tanks, lowpass.load, (note,))
+    yield Option(plain, lowpass.load)
+    if after >= before and tanks != plain:
+        yield Option(tanks, lowpass.load, ("Each trap is built as two tanks.",))
 
 
-def _mapping_note(goal: Goal, has_traps: bool) -> str:
-    moves = ["the highest transmission zero to infinity"] * has_traps
-    moves += ["the lowest lossless frequency to DC"] * (goal.even_type == "c")
-    classic = ' With load = "auto" the loss at DC stays, and the ladder picks its own load.' * (goal.even_type == "c")
+def _load_notes(design: Design, load_ohms: float) -> tuple[str, ...]:
+    if design.circuit.load != "auto":
+        return ()
+    return (f"The load that this ladder needs is {show(load_ohms, 'Ω', 6)}.",)
+
+
+def _mapping_note(goal: Goal, *, has_traps: bool) -> str:
+    moves = ["the highest transmission zero to infinity"] if has_traps else []
+    classic = ""
+    if goal.even_type == "c":
+        moves.append("the lowest lossless frequency to DC")
+        classic = ' With load = "auto" the loss at DC stays, and the ladder picks its own load.'
     return (
         f"An even order needs a transformer here, so a Moebius mapping of ω² (Cauer type {goal.even_type}) moved "
         f"{' and '.join(moves)}. The band edges stay where they were asked for; the skirt is a little gentler.{classic}"
     )
 
 
-def _touchy(function: Zpk) -> bool:
-    """Whether rounding the parts to doubles could move a pole visibly: its residue says how far."""
-    if len(set(function.poles)) < len(function.poles):
-        return True  # a double pole splits by the square root of the rounding
-    poles = np.array(function.poles)
-    zeros = np.array(function.zeros)
-    gaps = poles[:, None] - poles + np.eye(len(poles))
-    residues = function.gain * (poles[:, None] - zeros).prod(1) / gaps.prod(1)
-    return bool(abs(residues / poles).max() > 1e3)
-
-
-def _direct(design: Design) -> Realisation:
-    response, first = design.asked, design.circuit.first
+def _direct(design: Design, approximations: Iterable[Approximation]) -> Realisation:
+    """The first of these band-passes that has a ladder between the design's ends."""
     source, load = resistive_ends(design)
     wanted = None if design.circuit.load == "auto" else load / source
-    shunt_first, natural = (first == "shunt" if first else None), None
+    shunt_first = design.circuit.first == "shunt" if design.circuit.first else None
+    has_own_load = False
+    no_room = None
     effort = _DIRECT_SEARCH
-    for approximation in direct_approximations(response, for_ladder=True):
+    for approximation in approximations:
         assert approximation.curve
         found = bandpass.ladders(approximation.curve, shunt_first)
-        natural = natural or bandpass.best(found, None, shunt_first)
-        if chosen := bandpass.best(found, wanted, shunt_first):
-            ladder, by_norton = chosen
-            load = load if wanted else float(source * ladder.load)
-            notes = [f"A Norton transformation brings the load to {show(load, 'Ω')}."] * by_norton
-            notes += [f"The load that this ladder needs is {show(load, 'Ω', 6)}."] * (not wanted)
-            blocks = denormalised(ladder.arms, source, response.reference_hz, _touchy(approximation.function))
-            prediction = approximation.function.scaled(matched_gain(source, load))
-            return Realisation(blocks, source, load, approximation, prediction, notes=tuple(notes))
-        if (effort := effort - approximation.order**2) <= 0:
-            break
-    if natural:
-        raise NoCircuitError(
-            f"[circuit] load: no Norton transformation reaches {show(load, 'Ω')} without a negative part; use "
-            f'load = "auto" (which gives {show(float(source * natural[0].load), "Ω")}), or topology = "buffered"'
+        has_own_load = has_own_load or bool(found)
+        norton = (f"A Norton transformation brings the load to {show(load, 'Ω')}.",)
+        options = (
+            Option(ladder.arms, ladder.load, norton if by_norton else ())
+            for ladder, by_norton in bandpass.into_load(found, wanted, shunt_first)
         )
-    raise NoCircuitError(
-        "[circuit] topology: every ladder that was found for these loss poles has a negative part; "
-        f'{"leave first out, " * bool(first)}move the zeros away from the band, allow more ripple, or use "buffered"'
+        try:
+            chosen = choose(design, options, source, approximation.order)
+        except Refusal as refusal:
+            chosen = None
+            no_room = no_room or refusal
+        if chosen:
+            load = load if wanted else float(source * chosen.load)
+            blocks = denormalised(chosen.arms, source, design.asked.reference_hz, is_touchy(approximation.function))
+            prediction = approximation.function.scaled(matched_gain(source, load))
+            notes = chosen.notes + _load_notes(design, load)
+            return Realisation(blocks, source, load, approximation, prediction, notes=notes)
+        effort -= approximation.order**2
+        if effort <= 0:
+            break
+    if no_room:
+        raise no_room
+    if has_own_load:
+        raise Refusal(
+            f"[circuit] load: no Norton transformation reaches {show(load, 'Ω')} without a negative part",
+            [Cure("the ladder's own load", {"load": "auto"})],
+            topologies("buffered"),
+        )
+    response = design.asked
+    further = [Cure("zeros further out", {"zeros": hertz(moved_out(response, response.zeros, n))}) for n in (2, 5)]
+    raise Refusal(
+        "[circuit] topology: every ladder that was found for these loss poles has a negative part",
+        leaving_out("first"),
+        further if response.zeros else (),
+        topologies("buffered"),
     )
 
 
-TOPOLOGY = Topology(realise, needs=("source", "load"), takes=("first", "balanced"))
+TOPOLOGY = Topology(
+    realise,
+    needs=("source", "load"),
+    takes=("first", "prefer", "source_capacitance", "load_capacitance", "balanced"),
+    makes_zeros=True,
+)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ...base.display import Table
-from ...base.errors import NoCircuitError
 from ...base.precise import mp
 from ...base.zpk import Zpk
-from ...netlists.blocks import Arm, Block, Part, numbered, replace_parts
+from ...netlists.blocks import Arm, Block, Part, namer, parts_in, replace_parts
 from ...netlists.circuit import LongFloat
 from ...netlists.devices import Device
 from ...spec.design import Design
@@ -16,6 +17,10 @@ from ...spec.tables.response import Response
 from ...spec.tables.section import Problem
 from ..approximation.functions import Approximation
 from ..ladders.extraction import scaled
+from ..refusal import Cure, Refusal, ohms, topologies
+
+_USUAL_OHMS = 50.0
+_TOUCHY = 1e3
 
 
 @dataclass(frozen=True)
@@ -46,34 +51,57 @@ class Topology:
     """How to realise a design, with the [circuit] keys that this needs and the further ones that it takes.
 
     One that reads [response] in a way of its own brings its own `response_problems`, in place of the families' rules.
+    One that `makes_zeros` can put transmission zeros anywhere on the axis.
     """
 
     realise: Callable[[Design], Realisation]
     needs: tuple[str, ...] = ()
     takes: tuple[str, ...] = ()
     response_problems: Callable[[Response], Iterable[Problem]] | None = None
+    makes_zeros: bool = False
 
 
 def resistive_ends(design: Design) -> tuple[float, float]:
     """The source and the load of a circuit that needs a resistance at each end; "auto" equals the source."""
-    source, load = design.circuit.source, design.circuit.load
+    source = design.circuit.source
+    load = design.circuit.load
     if not source or load == "open":
-        raise NoCircuitError(
-            f"[circuit] {'load' if source else 'source'}: this {design.circuit.topology} needs a resistance "
-            'at each end; give one, such as "50 ohm"'
+        level = ohms(source or (load if isinstance(load, float) else _USUAL_OHMS))
+        missing = [key for key, is_missing in (("source", not source), ("load", load == "open")) if is_missing]
+        raise Refusal(
+            f"[circuit] {missing[0]}: this {design.circuit.topology} needs a resistance at each end",
+            [Cure("giving one", dict.fromkeys(missing, level))],
+            topologies("ladder", "buffered"),
         )
     return source, load if isinstance(load, float) else source
 
 
 def denormalised(arms: Iterable[Arm], ohms: float, unit_hz: float, long_digits: bool = False) -> tuple[Arm, ...]:
-    """Arms designed at 1 Ω and 1 rad/s, as named parts in henries and farads."""
+    """Arms designed at 1 Ω and 1 rad/s, as parts in henries and farads, named by their arm. A stray keeps its name."""
 
-    def rounded(part: Part) -> Part:
-        digits = mp.nstr(mp.mpf(part.value), 36, strip_zeros=False, min_fixed=0, max_fixed=0)
-        return Part(part.kind, LongFloat(digits) if long_digits else float(part.value))
+    def finished(arm: Arm, number: int) -> Arm:
+        name = namer((part for part in parts_in(arm) if not part.stray), number)
 
-    real = (scaled(arm, ohms, 2 * mp.pi * unit_hz) for arm in arms)
-    return numbered(Arm(arm.shunt, replace_parts(arm.network, rounded)) for arm in real)
+        def rounded(part: Part) -> Part:
+            if part.stray:
+                return replace(part, value=float(part.value))
+            digits = mp.nstr(mp.mpf(part.value), 36, strip_zeros=False, min_fixed=0, max_fixed=0)
+            return name(Part(part.kind, LongFloat(digits) if long_digits else float(part.value)))
+
+        return Arm(arm.shunt, replace_parts(arm.network, rounded))
+
+    return tuple(finished(scaled(arm, ohms, 2 * mp.pi * unit_hz), number) for number, arm in enumerate(arms, 1))
+
+
+def is_touchy(function: Zpk) -> bool:
+    """Whether rounding the parts to doubles could move a pole visibly: its residue says how far."""
+    if len(set(function.poles)) < len(function.poles):
+        return True  # a double pole splits by the square root of the rounding
+    poles = np.array(function.poles)
+    zeros = np.array(function.zeros)
+    gaps = poles[:, None] - poles + np.eye(len(poles))
+    residues = function.gain * (poles[:, None] - zeros).prod(1) / gaps.prod(1)
+    return bool(abs(residues / poles).max() > _TOUCHY)
 
 
 def matched_gain(source_ohms: float, load_ohms: float) -> float:

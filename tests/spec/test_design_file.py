@@ -53,7 +53,7 @@ def test_all_mistakes_come_at_once_and_none_is_a_knock_on():
         (LOWPASS, {"ripple": None}, "ripple: is missing"),
         (LOWPASS, {"skirt": 24}, "keep one"),
         (LOWPASS, {"passband": [1e6, 2e6]}, "has 1 edge"),
-        (LOWPASS, {"zeros": [9e7]}, "fixes its own zeros"),
+        (LOWPASS, {"zeros": [9e7], "family": "bessel"}, "fixes its own zeros"),
         (LOWPASS, {"gain": 2}, "gain: has no meaning for a ladder"),
         (LOWPASS, {"stopband": 3.001e7, "attenuation": 200, "order": None}, "no chebyshev up to order 31"),
         (LOWPASS, {"family": "chebishev"}, 'did you mean "chebyshev"'),

@@ -15,14 +15,14 @@ from . import inverse_chebyshev as inverse
 from .family import Family
 
 FAMILIES = {
-    "butterworth": Family(prototype=butterworth.prototype),
-    "chebyshev": Family(prototype=chebyshev.prototype, needs=("ripple",)),
+    "butterworth": Family(prototype=butterworth.prototype, takes_traps=True),
+    "chebyshev": Family(prototype=chebyshev.prototype, needs=("ripple",), takes_traps=True),
     "inverse-chebyshev": Family(prototype=inverse.prototype, needs=("attenuation",), has_traps=True),
     "elliptic": Family(prototype=elliptic.prototype, needs=("ripple",), has_traps=True),
     "bessel": Family(prototype=bessel.prototype),
     "legendre": Family(prototype=legendre.prototype),
     "linkwitz-riley": Family(prototype=linkwitz_riley.prototype, even_only=True),
-    "maximally-flat": Family(free_zeros=maximally_flat.matched),
-    "equal-ripple": Family(free_zeros=equal_ripple.matched, needs=("ripple",)),
-    "flat-delay": Family(function=flat_delay.function, needs=("delay", "delay_error")),
+    "maximally-flat": Family(free_zeros=maximally_flat.matched, bands=("bandpass",)),
+    "equal-ripple": Family(free_zeros=equal_ripple.matched, needs=("ripple",), bands=("bandpass",)),
+    "flat-delay": Family(function=flat_delay.function, needs=("delay", "delay_error"), bands=("bandpass",)),
 }

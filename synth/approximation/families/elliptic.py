@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ....base.errors import NoCircuitError
+from ...refusal import Cure, Refusal, orders
 from ..characteristic import Characteristic, epsilon_squared
 from .equiripple import Pattern
 from .family import Goal, solve
 
-_STEEPEST, _GENTLEST = 1e-8, 1e13
+_STEEPEST = 1e-8  # the transition's least width, over the passband's
+_GENTLEST = 1e13
 
 
 def prototype(goal: Goal) -> Characteristic:
@@ -26,11 +27,13 @@ def prototype(goal: Goal) -> Characteristic:
 
     if goal.stop and goal.even_type == "a" and goal.edge_db == goal.ripple_db:
         return _pattern(goal, goal.stop).characteristic(goal)
-    low, high = np.log(_STEEPEST), np.log(_GENTLEST)
+    low = np.log(_STEEPEST)
+    high = np.log(_GENTLEST)
     if not shortfall(low) < 0 < shortfall(high):
-        raise NoCircuitError(
-            f"[response] order: no elliptic curve of order {goal.order} has that stopband; "
-            "change the order, the stopband or the attenuation"
+        raise Refusal(
+            f"[response] order: no elliptic curve of order {goal.order} has that stopband",
+            orders(goal.order, 1, -1, 2, -2, 4, -4, 8, -8, -16),
+            [Cure("another family", {"family": "chebyshev", "stopband": None, "attenuation": None})],
         )
     return _pattern(goal, 1 + np.exp(solve(shortfall, low, high))).characteristic(goal)
 

@@ -17,7 +17,10 @@ EvenType = Literal["a", "b", "c"]
 
 @dataclass(frozen=True)
 class Goal:
-    """What a low-pass prototype must do: `edge_db` of loss at ω = 1, and `attenuation_db` from ω = `stop` on."""
+    """What a low-pass prototype must do: `edge_db` of loss at ω = 1, and `attenuation_db` from ω = `stop` on.
+
+    `zeros` are the traps that the user has placed, rising.
+    """
 
     order: int
     ripple_db: float
@@ -25,6 +28,7 @@ class Goal:
     stop: float | None = None
     attenuation_db: float | None = None
     even_type: EvenType = "a"
+    zeros: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Family:
 
     `prototype` gives a low-pass to transform. `free_zeros` gives a band-pass's lossless frequencies, from its
     edges and its loss poles. `function` gives a band-pass's whole transfer function at an order.
+    One that `has_traps` places them itself; one that `takes_traps` has them where `zeros` says.
     """
 
     prototype: Callable[[Goal], Characteristic] | None = None
@@ -54,7 +59,14 @@ class Family:
     function: Callable[[Response, int], Zpk] | None = None
     needs: tuple[str, ...] = ()
     has_traps: bool = False
+    takes_traps: bool = False
     even_only: bool = False
+    bands: tuple[str, ...] = ("lowpass", "highpass", "bandpass", "bandstop")
+
+    @property
+    def by_delay(self) -> bool:
+        """Whether the delay sets its curve, and its order."""
+        return "delay" in self.needs
 
     @property
     def direct(self) -> bool:

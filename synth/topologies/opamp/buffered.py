@@ -65,4 +65,4 @@ def _real(part: Part, ohms: float, frequency_hz: float) -> Part:
     return Part(part.kind, part.value * {"R": ohms, "L": ohms / radians, "C": 1 / (ohms * radians)}[part.kind])
 
 
-TOPOLOGY = Topology(realise, takes=("gain", "impedance"))
+TOPOLOGY = Topology(realise, takes=("gain", "impedance"), makes_zeros=True)

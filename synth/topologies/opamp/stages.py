@@ -7,12 +7,12 @@ from dataclasses import replace
 import eseries
 
 from ....base.display import Table, show
-from ....base.errors import NoCircuitError
 from ....netlists.blocks import Block, Part, Stage, namer
 from ....spec.design import Design
 from ...approximation.families import FAMILIES
 from ...approximation.functions import Approximation, approximate
 from ...approximation.transforms import geffe_sections
+from ...refusal import Refusal, topologies
 from ..topology import Realisation
 from .sections import UNITY, Section, cascade
 
@@ -74,11 +74,13 @@ def realise_stages(design: Design, build: Callable[[Section, int], tuple[Stage, 
     approximation, sections = sections_of(design)
     warnings = []
     if not notches and any(section.zero for section in sections):
-        raise NoCircuitError(
+        raise Refusal(
             f"[circuit] topology: {design.circuit.topology} sections cannot make the transmission zeros of this "
-            f'{design.asked.family} {design.asked.band}; use "state-variable"'
+            f"{design.asked.family} {design.asked.band}",
+            topologies("state-variable"),
         )
-    if not notches and (q := max(section.q for section in sections)) > _HIGH_Q:
+    q = max(section.q for section in sections)
+    if not notches and q > _HIGH_Q:
         warnings.append(f'A section has a Q of {q:.3g}; past {_HIGH_Q}, "state-variable" asks far less of its parts.')
     stages, inverts = zip(*(build(section, number) for number, section in enumerate(sections, 1)), strict=True)
     realised = assemble(design, approximation, sections, stages)
@@ -89,8 +91,9 @@ def assemble(
     design: Design, approximation: Approximation, sections: list[Section], blocks: Iterable[Block]
 ) -> Realisation:
     """The blocks between the design's terminations, behind a buffer if the source has resistance."""
-    source, load = design.circuit.source or 0.0, design.circuit.load
-    buffer = (Stage("non-inverting", 0),) * bool(source)
+    source = design.circuit.source or 0.0
+    load = design.circuit.load
+    buffer = (Stage("non-inverting", 0),) if source else ()
     rows = tuple(
         (
             str(number),

@@ -45,4 +45,4 @@ def _stage(section: Section, number: int, ohms: float | None) -> Stage:
     return stage(f"state-variable {_TAPS[section.kind]}", number, at_level(slots, section.frequency_hz, ohms))
 
 
-TOPOLOGY = Topology(realise, takes=("gain", "impedance"))
+TOPOLOGY = Topology(realise, takes=("gain", "impedance"), makes_zeros=True)

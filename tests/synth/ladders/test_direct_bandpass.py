@@ -103,7 +103,7 @@ def test_a_coil_is_found_where_the_end_tanks_have_little_q():
 
 def test_coupled_resonators_with_the_users_coil():
     assert of_kind(synthesised(COUPLED, order=3, inductance="1 uH"), "L") == pytest.approx([1e-6] * 3, rel=1e-14)
-    with pytest.raises(NoCircuitError, match=r"inductance: .* works"):
+    with pytest.raises(NoCircuitError, match=r"inductance: .* would work"):
         synthesised(COUPLED, order=3, inductance="10 nH")
 
 
