@@ -7,11 +7,14 @@ from functools import singledispatch
 from quantiphy import Quantity
 
 UNITS = {"R": "Ω", "L": "H", "C": "F"}
-_PREFIXED = {"Hz", "s", "Ω", "H", "F", "S"}
+_PREFIXED = {"Hz", "s", "Ω", "H", "F", "S", "V", "A", "W", "T", "V/√Hz", "A/√Hz"}
+SHARE = "share"  # the unit of a value that is kept as 0.05 and shown as 5 %
 
 
 def show(value: float, unit: str = "", digits: int = 4) -> str:
     """A value with its unit, and an SI prefix where the unit takes one."""
+    if unit == SHARE:
+        return show(100 * value, "%", digits)
     if unit not in _PREFIXED or not math.isfinite(value):
         return f"{value:.{digits}g} {unit}".strip()
     return str(Quantity(float(value), unit).render(prec=digits - 1)).replace(" u", " µ")

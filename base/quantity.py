@@ -36,6 +36,17 @@ DECIBELS = Kind("a level in dB", "dB", _spelled("db decibel decibels"), "0.5 dB"
 SHARE = Kind("a share", "", {"%": 0.01, "percent": 0.01, "ppm": 1e-6}, "5%", 0, 1, prefixed=False)
 NUMBER = Kind("a number", "", _spelled("x v/v"), "100", 1e-6, 1e12)
 VSWR = Kind("a standing-wave ratio", "", {}, "1.5", 1, 1e6, prefixed=False)
+VOLTAGE = Kind("a voltage", "V", _spelled("v volt volts"), "250 V", 1e-12, 1e7)
+CURRENT = Kind("a current", "A", _spelled("a amp amps ampere amperes"), "3 A", 1e-12, 1e6)
+POWER = Kind("a power", "W", _spelled("w watt watts"), "100 W", 1e-21, 1e8)
+RMS_VOLTAGE = Kind("an rms voltage", "V", _spelled("v volt volts vrms"), "1 V", 1e-12, 1e7)
+RMS_CURRENT = Kind("an rms current", "A", CURRENT.spellings | _spelled("arms"), "3 A", 1e-12, 1e6)
+PEAK_VOLTAGE = Kind("a peak voltage", "V", VOLTAGE.spellings | _spelled("vp vpk vpeak vdc"), "250 V", 1e-12, 1e7)
+_PER_ROOT_HERTZ = ("", "/√hz", "/rthz", "/sqrthz", "/sqrt(hz)", "/roothz")
+NOISE_VOLTAGE = Kind("a noise voltage", "V/√Hz", {f"v{per}": 1.0 for per in _PER_ROOT_HERTZ}, "4 nV/rtHz", 1e-12, 1e-4)
+NOISE_CURRENT = Kind("a noise current", "A/√Hz", {f"a{per}": 1.0 for per in _PER_ROOT_HERTZ}, "1 pA/rtHz", 1e-18, 1e-7)
+WARMING = Kind("a rise in temperature", "°C", _spelled("°c c k degc"), "40 C", 1, 300, prefixed=False)
+DIAMETER = Kind("a wire's diameter", "m", {"mm": 1e-3, "in": 0.0254}, "0.8 mm", 2e-5, 0.01, prefixed=False)
 _OCTAVES = _spelled("db/octave db/oct dbperoctave")
 _DECADES = dict.fromkeys(("db/decade", "db/dec", "dbperdecade"), math.log10(2))
 SLOPE = Kind("a slope", "dB/octave", _OCTAVES | _DECADES, "24 dB/octave", 1, 1000, prefixed=False)
@@ -45,6 +56,10 @@ _PREFIXES = {
     **{"f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "μμ": -12, "uu": -12, "k": 3, "meg": 6, "g": 9, "": 0},
     **{"femto": -15, "pico": -12, "nano": -9, "micro": -6, "milli": -3, "kilo": 3, "mega": 6, "giga": 9},
 }
+_PART_AND_FILTER_KINDS = (CAPACITANCE, INDUCTANCE, RESISTANCE, FREQUENCY, TIME, CONDUCTANCE, DECIBELS, SHARE, SLOPE)
+STRESS_KINDS = (PEAK_VOLTAGE, RMS_CURRENT, POWER)
+_LEVEL_OF_POWER = re.compile(r"(?i)(.*\d\s*dB)\s*([mW])")
+_LONGEST = 100  # characters
 _QUANTITY = re.compile(r"([-+]?)\s*([.,]?\d[\d.,_' ]*)(?:[eE]([-+]?\d{1,3}))?\s*([^\d]*)(?:(\d+)\s*([^\d]*))?")
 
 
@@ -60,21 +75,21 @@ def read_quantity(given: object, kind: Kind, zero: bool = False) -> float:
     if kind is SHARE and value > 1:
         raise ValueError(f'{quoted(given)} is more than 100 %; write a percentage as "5%"')
     if not (kind.least <= value <= kind.most or (zero and value == 0)):
-        least, most = show(kind.least, kind.unit), show(kind.most, kind.unit)
+        least = show(kind.least, kind.unit)
+        most = show(kind.most, kind.unit)
         raise ValueError(f"{quoted(given)} is out of range; give {kind.name} from {least} to {most}")
     return float(value)
 
 
-def kind_of(text: str) -> Kind | None:
-    """The kind that a quantity's own unit shows; None if it has no unit."""
+def kind_of(text: str, kinds: tuple[Kind, ...] = _PART_AND_FILTER_KINDS) -> Kind | None:
+    """The one of these kinds that a quantity's own unit shows; None if it has no unit."""
     match = _QUANTITY.fullmatch(_tidy(text))
     suffix = _suffix(match) if match else ""
-    kinds = (CAPACITANCE, INDUCTANCE, RESISTANCE, FREQUENCY, TIME, CONDUCTANCE, DECIBELS, SHARE, SLOPE)
     return next((kind for kind in kinds if any(unit for _, unit in _splits(suffix, kind))), None)
 
 
 def _tidy(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text[:100]).replace("−", "-").replace("’", "'").replace("\u200b", "")
+    text = unicodedata.normalize("NFKC", text[:_LONGEST]).replace("−", "-").replace("’", "'").replace("\u200b", "")
     return text.strip().removeprefix("±").removeprefix("+/-").strip()
 
 
@@ -85,18 +100,25 @@ def _suffix(match: re.Match[str]) -> str:
 def _from_text(text: str, kind: Kind) -> float:
     if kind is VSWR:
         text = re.sub(r"^\s*1\s*:|:\s*1\s*$", "", text[:200])
+    if kind is POWER and (level := _LEVEL_OF_POWER.fullmatch(_tidy(text))):
+        reference_watts = 1e-3 if level[2].lower() == "m" else 1.0
+        return float(reference_watts * 10 ** (read_quantity(level[1], DECIBELS) / 10))
     match = _QUANTITY.fullmatch(_tidy(text))
     unreadable = ValueError(f'cannot read {quoted(text)} as {kind.name}; write it like "{kind.example}"')
-    if not match or len(text) > 100:
+    if not match or len(text) > _LONGEST:
         raise unreadable
-    digits, suffix = _digits(match[2].strip(), text), _suffix(match)
-    if digits is None or (match[5] and ("." in digits or match[3] or not match[4].isalpha() or len(match[4]) > 3)):
+    sign, number, power, letters, decimals, _ = match.groups()
+    digits = _digits(number.strip(), text)
+    if digits is None:
         raise unreadable
-    digits += f".{match[5]}" if match[5] else ""
-    for prefix, unit in _splits(suffix, kind):
+    if decimals:  # as in 4k7, where the letters stand for the point
+        if "." in digits or power or not letters.isalpha() or len(letters) > len("meg"):
+            raise unreadable
+        digits += f".{decimals}"
+    for prefix, unit in _splits(_suffix(match), kind):
         exponent = _m_prefix(prefix, unit, kind, text) if prefix in ("m", "M") else _PREFIXES[prefix.lower()]
-        return float(f"{match[1]}{digits}e{int(match[3] or 0) + exponent}") * kind.spellings.get(unit.lower(), 1)
-    if other := kind_of(text):
+        return float(f"{sign}{digits}e{int(power or 0) + exponent}") * kind.spellings.get(unit.lower(), 1)
+    if other := kind_of(text, _PART_AND_FILTER_KINDS + STRESS_KINDS):
         raise ValueError(f'{quoted(text)} is {other.name}; this needs {kind.name}, such as "{kind.example}"')
     raise unreadable
 
@@ -104,13 +126,15 @@ def _from_text(text: str, kind: Kind) -> float:
 def _digits(number: str, text: str) -> str | None:
     """The number as Python writes it: separators of thousands gone, a decimal comma made a point."""
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", number):
-        whole, point = number.replace(",", ""), number.replace(",", ".").rstrip("0").rstrip(".")
+        whole = number.replace(",", "")
+        point = number.replace(",", ".").rstrip("0").rstrip(".")
         raise ValueError(
             f"{quoted(text)} is ambiguous: the comma may mark thousands or decimals; write {whole} or {point}"
         )
-    if grouped := re.fullmatch(r"([1-9]\d{0,2}([ _',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", number):  # noqa: SIM102
-        if not re.fullmatch(r"\d+\.\d+", number):
-            return grouped[1].replace(grouped[2], "") + (f".{grouped[3]}" if grouped[3] else "")
+    grouped = re.fullmatch(r"([1-9]\d{0,2}([ _',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", number)
+    if grouped and not re.fullmatch(r"\d+\.\d+", number):
+        thousands, separator, decimals = grouped.groups()
+        return thousands.replace(separator, "") + (f".{decimals}" if decimals else "")
     return number.replace(",", ".") if re.fullmatch(r"\d*[.,]?\d*", number) else None
 
 

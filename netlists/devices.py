@@ -8,7 +8,7 @@ from .circuit import GROUND, Element, Subcircuit
 
 @dataclass(frozen=True)
 class Device:
-    """A unilateral tube or transistor, in SI units."""
+    """A unilateral tube or transistor, in SI units. `req` is its noise as a resistance at the grid; 0 if unknown."""
 
     name: str
     gm: float
@@ -16,10 +16,20 @@ class Device:
     cout: float
     rin: float = math.inf
     rout: float = math.inf
+    req: float = 0.0
 
 
-DEVICES = {"5847": Device("5847", gm=12.5e-3, cin=7e-12, cout=3e-12)}
-TUBE, OPAMP = "device", "opamp"
+def pentode_req(gm: float, plate_amperes: float, screen_amperes: float) -> float:
+    """The usual estimate of a pentode's noise resistance: shot noise, and that of the current's division."""
+    share_of_the_plate = plate_amperes / (plate_amperes + screen_amperes)
+    return share_of_the_plate * (2.5 / gm + 20 * screen_amperes / gm**2)
+
+
+# Its req is an estimate, at currents that are assumed and not taken from a data sheet.
+_REQ_5847 = round(pentode_req(12.5e-3, plate_amperes=13e-3, screen_amperes=4.5e-3), -1)
+DEVICES = {"5847": Device("5847", gm=12.5e-3, cin=7e-12, cout=3e-12, req=_REQ_5847)}
+TUBE = "device"
+OPAMP = "opamp"
 
 
 def tube_model(device: Device, plate_ohms: float = math.inf, grid_plate_farads: float = 0.0) -> Subcircuit:

@@ -18,6 +18,7 @@ from ..spec.under_test import CircuitUnderTest
 from .tables.bench import bench_tables
 from .tables.checks import check_line, checks_table, worst_margin
 from .tables.circuit import parts_table, roots_table, wiring_table
+from .tables.findings import chapters
 from .tables.inspection import file_lines, file_tables
 from .tables.outputs import outputs_table
 from .tables.tolerance import tolerance_tables, yield_line
@@ -27,6 +28,8 @@ from .tables.validation import costs_table, passband_lines
 if TYPE_CHECKING:
     from jinja2 import Environment
 
+_CSS_DPI = 96
+_PICTURE_DPI = 140
 MEANINGS = {
     SYNTHESIS: "The ideal netlist, simulated, equals the prediction.",
     SPECIFICATION: "The ideal netlist meets the mask and the limits.",
@@ -50,9 +53,14 @@ def _templates() -> "Environment":
     return environment
 
 
+def _css_width(png: bytes) -> int:
+    """The width at which a picture has its true size. A PNG gives its pixels across in these four bytes."""
+    return int.from_bytes(png[16:20]) * _CSS_DPI // _PICTURE_DPI
+
+
 def _render(template: str, pictures: Mapping[str, bytes] | None = None, **values: Any) -> str:
     embedded = {
-        name: {"data": base64.b64encode(data).decode(), "width": int.from_bytes(data[16:20]) * 96 // 140}
+        name: {"data": base64.b64encode(data).decode(), "width": _css_width(data)}
         for name, data in (pictures or {}).items()
     }
     return _templates().get_template(template).render(pictures=embedded, **values)
@@ -63,6 +71,7 @@ def design_page(result: DesignResult, pictures: Mapping[str, bytes]) -> str:
     synthesis = result.synthesis
     simulation = result.simulation
     costs = simulation.costs if simulation else ()
+    findings = simulation.findings if simulation else None
     return _render(
         "design.html",
         pictures,
@@ -79,7 +88,8 @@ def design_page(result: DesignResult, pictures: Mapping[str, bytes]) -> str:
         costs=costs_table(costs, synthesis.real_requirements) if synthesis and costs else None,
         yield_line=yield_line(result.tolerance) if result.tolerance else "",
         yield_tables=tolerance_tables(result.tolerance) if result.tolerance else [],
-        bench=bench_tables(synthesis) if synthesis else [],
+        bench=bench_tables(synthesis, findings.power if findings else None) if synthesis else [],
+        chapters=chapters(findings, synthesis) if findings and synthesis else [],
     )
 
 

@@ -1,6 +1,7 @@
 """One design, through every verdict."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ..base.display import Displayed
 from ..netlists.circuit import Circuit
@@ -15,6 +16,9 @@ from .verdicts.checks import AS_BUILT, SPECIFICATION, SYNTHESIS, Check, outcome,
 from .verdicts.costs import Cost, costs
 from .verdicts.judging import Judged, judge_built, judge_ideal, judge_response
 from .verdicts.passband import Passband, passband_figures
+
+if TYPE_CHECKING:
+    from .figures.findings import Findings
 
 
 @dataclass(frozen=True)
@@ -36,12 +40,14 @@ class Simulation:
     """The circuit as designed or drawn, and as built if that differs.
 
     `roots` are the main output's: of the ideal circuit if there is a prediction to match, and else of the built one.
+    `findings` are those of time, noise and power, if the design asks about any.
     """
 
     ideal: Swept
     roots: Roots | None
     built: Swept | None = None
     costs: tuple[Cost, ...] = ()
+    findings: "Findings | None" = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,9 +124,18 @@ def validate_design(under_test: CircuitUnderTest, engine: Engine, *, explain: bo
         roots = _built_roots(under_test, engine, notes)
     simulation = Simulation(swept(ideal_circuit, ideal), roots)
 
+    if built:
+        checks += built.checks
+    if under_test.asks_beyond_the_sweep:
+        from .figures.findings import findings_of  # a design that asks for none need not load them
+
+        findings = findings_of(under_test, engine)
+        simulation = replace(simulation, findings=findings)
+        checks += findings.checks
+        under_test = replace(under_test, warnings=under_test.warnings + findings.warnings)
+
     tolerance = None
     if built and under_test.built:
-        checks += built.checks
         if built is not ideal:
             simulation = replace(simulation, built=swept(under_test.built.circuit, built))
         if explain:

@@ -1,5 +1,6 @@
 """The circuit under test: all that simulation and the reports work on."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,11 +16,14 @@ from ..netlists.probe import Probe
 from ..netlists.spice.write import anonymous, readable, to_spice
 from .design import Design
 from .output import Output
+from .parts.amplifiers import Amplifier, amplifiers_in
 from .parts.building import Builder, Built
 from .parts.names import name_mistakes
 from .requirements.demands import of_ideal_parts, of_real_parts
+from .requirements.figure_mistakes import figure_mistakes
 from .requirements.measures import MEASURES
 from .requirements.requirement import Requirement
+from .requirements.stress import of_stress
 from .tables.limit import Limit
 
 _PRINTED_REACH = 10.0  # how far past the edges a netlist's own .ac line goes
@@ -92,6 +96,31 @@ class CircuitUnderTest(Displayed):
         """The tube or transistor of a tuned cascade."""
         return self.builder.device
 
+    @cached_property
+    def amplifiers(self) -> tuple[Amplifier, ...]:
+        """The op-amps, tubes and other controlled sources."""
+        return amplifiers_in(self.builder.ideal, self.vendor_models)
+
+    @property
+    def drive_volts(self) -> float | None:
+        """The source's rms voltage with nothing connected, if the design says how strong the signal is."""
+        table = self.design.circuit
+        if table.power is None:
+            return table.drive
+        return math.sqrt(4 * table.power * self.probe.source_ohms)
+
+    @property
+    def asks_beyond_the_sweep(self) -> bool:
+        """Whether the design asks anything about time, noise or power."""
+        design = self.design
+        by_a_limit = any(not MEASURES[limit.of].is_swept for limit in design.limit)
+        return by_a_limit or design.circuit.is_driven or design.circuit.supply is not None or design.parts.gives_noise
+
+    @property
+    def is_driven_by_current(self) -> bool:
+        """Whether its source is a current."""
+        return any(element.kind == "I" and element.value for element in self.builder.ideal.elements)
+
     @property
     def values(self) -> dict[str, float]:
         """Each part's exact value, in ohms, henries or farads."""
@@ -108,7 +137,7 @@ class CircuitUnderTest(Displayed):
         found = []
         for output in self.outputs:
             found += self._placed(of_ideal_parts(output, self._limits_at(output)), output)
-        return tuple(found)
+        return (*found, *of_stress(self, as_built=False))
 
     @cached_property
     def real_requirements(self) -> tuple[Requirement, ...]:
@@ -117,11 +146,11 @@ class CircuitUnderTest(Displayed):
         for output in self.outputs:
             demands = of_real_parts(output, self._limits_at(output), by_mask=not self.design.limit)
             found += self._placed(demands, output)
-        return tuple(found)
+        return (*found, *of_stress(self, as_built=True))
 
     def check_names(self) -> None:
         """Raise InputError if the design speaks of anything that this circuit lacks."""
-        if mistakes := [*name_mistakes(self.builder), *self._limit_mistakes()]:
+        if mistakes := [*name_mistakes(self.builder), *self._limit_mistakes(), *figure_mistakes(self)]:
             raise InputError("\n".join(f"{self.design.label}: {mistake}" for mistake in mistakes))
 
     def require_demands(self) -> None:
@@ -142,11 +171,12 @@ class CircuitUnderTest(Displayed):
                 yield f"{where} port: this circuit has no output {quoted(limit.port)}; {cure}"
             elif measure.signal == "s11" and output.probe.port is None:
                 yield f"{where} of: {measure.word} needs a source resistance; give one, or remove the limit"
-            elif limit.high is None and output.response is None:
+            elif limit.high is None and output.response is None and measure.analysis != "time":
                 yield f"{where} to: with no [response] there is no passband for it to hold over; give from and to"
 
     def _limits_at(self, output: Output) -> list[Limit]:
-        return [limit for limit in self.design.limit if self.output_named(limit.port) is output]
+        """The limits on what comes out there. Those on a part belong to no output."""
+        return [limit for limit in self.design.limit if self.output_named(limit.port) is output and not limit.part]
 
     def _placed(self, requirements: Iterable[Requirement], output: Output) -> list[Requirement]:
         return [replace(r, name=self.named_at(r.name, output), port=output.name) for r in requirements]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ...sim.validation import DesignResult
 from ...spec.under_test import CircuitUnderTest
 from .common import FORMAT, Document, check_entry, root_pairs
+from .findings import findings_document
 from .tolerance import tolerance_document
 
 
@@ -35,6 +36,8 @@ def design_document(result: DesignResult) -> Document:
     described = synthesis_document(result.synthesis) if result.synthesis else {}
     if result.notes:
         described["notes"] += result.notes
+    if simulation and simulation.findings:
+        described |= findings_document(simulation.findings)
     return {key: value for key, value in described.items() if key != "format"} | {
         "name": result.name,
         "passed": result.passed,

@@ -12,6 +12,7 @@ from ...spec.requirements.requirement import Requirement
 from ...spec.under_test import CircuitUnderTest
 from ..drawing.schematic import schematic
 from . import plots
+from .findings import findings_figures
 from .levels import Figures, LevelPlots, return_loss, shown_bands
 from .output_figures import output_figures
 from .plots import Curve
@@ -40,6 +41,8 @@ def design_figures(result: DesignResult) -> Figures:
         levels = _ideal_levels(result, under_test, simulation, output)
         levels |= _built_levels(result, under_test, simulation, output)
         figures |= {name if number == 1 else f"{name}-{number}": figure for name, figure in levels.items()}
+    if simulation.findings:
+        figures |= findings_figures(simulation.findings)
     return figures | output_figures(under_test, simulation) | _main_figures(under_test, simulation)
 
 

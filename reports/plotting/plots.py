@@ -84,10 +84,10 @@ def levels(
         )
     seen = np.concatenate([curve(axes, c.frequency_hz, c.values, c.label, c.color, c.width, c.dashed) for c in curves])
     if limits_db is None:
-        top, wanted = seen.max(initial=-300), [level for _, level, _ in bounds]
-        bottom = min(
-            max(seen.min(initial=top), top - 100), *(level - 15 for level in wanted if level < top - 10), top - 3
-        )
+        top = seen.max(initial=-300)
+        lowest_seen = max(seen.min(initial=top), top - 100)
+        under_the_limits = [level - 15 for _, level, _ in bounds if level < top - 10]
+        bottom = min(lowest_seen, top - 3, *under_the_limits)
         limits_db = bottom, top + 0.06 * (top - bottom)
     axes.set_ylim(*limits_db)
     forbid(axes, bounds)
@@ -99,7 +99,7 @@ def residual(span: Span, frequency_hz: Floats, error_db: Floats, limit_db: float
     axes = over_frequency("Residual", "|simulated − predicted| (dB)", span)
     seen = curve(axes, frequency_hz, np.log10(np.maximum(abs(error_db), 1e-16)), "residual", SIMULATED, 0.7)
     axes.axhline(np.log10(limit_db), color=LIMIT, linewidth=1, label="limit")
-    axes.set_ylim(-16.5, max(seen.max(initial=0) if seen.max(initial=-16) > -5 else -5, -5) + 1)
+    axes.set_ylim(-16.5, seen.max(initial=-5) + 1)
     axes.yaxis.set_major_locator(MaxNLocator(7, integer=True))
     axes.yaxis.set_major_formatter(lambda power, _: f"1e{power:.0f}".replace("-", "−"))
     return finished(axes)
@@ -128,9 +128,11 @@ def delay(span: Span, linear: bool, curves: Sequence[Curve], bounds: Bounds) -> 
     axes = over_frequency("Group delay", "", span, linear)
     seen = np.concatenate([curve(axes, c.frequency_hz, c.values, c.label, c.color, c.width) for c in curves])
     wanted = [level for _, level, _ in bounds]
-    top = max(np.nanmax(curve_values := seen[np.isfinite(seen)], initial=1e-15), *wanted, 0)
-    bottom = min(curve_values.min(), *wanted) if wanted else 0
-    axes.set_ylim(bottom - 0.1 * (top - bottom) * bool(wanted), top + 0.1 * (top - bottom))
+    finite = seen[np.isfinite(seen)]
+    top = max([finite.max(initial=1e-15), *wanted])
+    bottom = min(finite.min(), *wanted) if wanted else 0
+    room = 0.1 * (top - bottom)
+    axes.set_ylim(bottom - room if wanted else 0, top + room)
     axes.yaxis.set_major_formatter(EngFormatter("s"))
     forbid(axes, bounds)
     return finished(axes)
@@ -139,7 +141,8 @@ def delay(span: Span, linear: bool, curves: Sequence[Curve], bounds: Bounds) -> 
 def stages(span: Span, frequency_hz: Floats, gains_db: Floats) -> Figure:
     """Each stage's own gain."""
     colors = [tuple(c) for c in colormaps["tab10"](np.arange(len(gains_db)) % 10)]
-    names = [f"stage {n}" if len(gains_db) <= 5 else f"{n}" if n <= 10 else "_" for n in range(1, len(gains_db) + 1)]
+    word = "stage " if len(gains_db) <= 5 else ""  # more would not fit in the legend
+    names = [f"{word}{n}" if n <= 10 else "_" for n in range(1, len(gains_db) + 1)]
     axes = over_frequency("Each stage, grid to plate", "Gain (dB)", span)
     for name, color, gain in zip(names, colors, gains_db, strict=True):
         axes.plot(frequency_hz, gain, color=color, linewidth=1.3, label=name)
@@ -152,7 +155,12 @@ def s_plane(found: Roots, label: str = "", predicted: Roots | None = None) -> Fi
     poles, zeros = predicted or found
     sizes = np.sort(abs(poles[poles.imag > 0] if (poles.imag > 0).any() else poles))
     sharp = sizes[-1] < 2 * sizes[0] and (poles.imag > 5 * abs(poles.real)).any()
-    reach = (3 * sizes[-1] if sharp else 8 * abs(poles).max()) if predicted else 30 * np.median(sizes) or 1
+    if not predicted:
+        reach = 30 * np.median(sizes) or 1
+    elif sharp:
+        reach = 3 * sizes[-1]
+    else:
+        reach = 8 * abs(poles).max()
     narrow = sharp and abs(poles.imag[abs(poles) <= reach]).min() > 0
     axes = new_axes("", "Imaginary part of s/2π", left=0.17)
     for roots, marker, color, size, name in (
@@ -164,8 +172,10 @@ def s_plane(found: Roots, label: str = "", predicted: Roots | None = None) -> Fi
         if len(shown):
             face = color if color == PREDICTED else "none"
             axes.plot(shown.real, shown.imag, marker, ms=size, color=color, mfc=face, mew=1.4, label=name)
-    at_origin, hidden = int((zeros == 0).sum()), int((abs(np.r_[poles, zeros]) > reach).sum())
-    remarks = [f"{at_origin} zero{'s' * (at_origin > 1)} at the origin"] if at_origin else []
+    at_origin = int((zeros == 0).sum())
+    hidden = int((abs(np.r_[poles, zeros]) > reach).sum())
+    noun = "zero" if at_origin == 1 else "zeros"
+    remarks = [f"{at_origin} {noun} at the origin"] if at_origin else []
     remarks += [f"{hidden} out of view"] if hidden else []
     set_title(axes, "s-plane, upper half" + (f" ({', '.join(remarks)})" if remarks else ""))
     axes.axvline(0, color=INK, linewidth=0.8)

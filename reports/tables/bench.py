@@ -2,16 +2,25 @@
 
 import csv
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ...base.display import UNITS, Table, show
 from ...base.text import one_line
 from ...netlists.blocks import Crystal, Transformer
 from ...netlists.devices import OPAMP, TUBE
 from ...spec.parts.buying import setting
+from ...spec.parts.cores import wire_text
+from ...spec.parts.ratings import MARGINS
 from ...spec.parts.winding import SOURCES, air_coil, tanks, toroids
 from ...spec.under_test import CircuitUnderTest
 
+if TYPE_CHECKING:
+    from ...sim.figures.power_findings import CoilChoice, PowerFinding
+
+_PITCH = 2.0  # of an air coil, in diameters of its wire
+_THINNEST_IN_AIR = 0.4e-3  # metres: thinner wire does not hold its shape
 _NOUNS = {"R": "resistor", "L": "coil", "C": "capacitor"}
 _DEVICE_NOUNS = {"D": "diode", "T": "line", **dict.fromkeys("QJMZ", "transistor")}
 
@@ -22,19 +31,31 @@ class _Item:
     shown: str
     value: float | None = None
     tolerance: float | None = None
+    rating: str = ""
 
 
-def _items(under_test: CircuitUnderTest) -> dict[_Item, list[str]]:
+def _power_of(under_test: CircuitUnderTest) -> "PowerFinding | None":
+    """The stresses, for a caller that has simulated nothing. None if the design gives no signal, or no engine can."""
+    if not under_test.design.circuit.is_driven:
+        return None
+    from ...sim.figures.findings import power_alone
+
+    return power_alone(under_test)
+
+
+def _items(under_test: CircuitUnderTest, power: "PowerFinding | None") -> dict[_Item, list[str]]:
     """What to buy, with the places where each goes."""
     builder = under_test.builder
     pieces = under_test.built.pieces if under_test.built else {}
+    ratings = {part.name: show(*part.rating) for part in power.parts} if power else {}
     items: dict[_Item, list[str]] = {}
     for part in sorted(builder.parts, key=lambda part: part.kind):
         if part.stray or part.name in builder.terminations:
             continue
         tolerance = setting(under_test.design.parts.tolerance, part)
         for name, value in zip((part.name, f"{part.name}_2"), pieces.get(part.name, (part.value,)), strict=False):
-            item = _Item(_NOUNS[part.kind], show(value, UNITS[part.kind], 5), float(f"{value:.5g}"), tolerance)
+            shown = show(value, UNITS[part.kind], 5)
+            item = _Item(_NOUNS[part.kind], shown, float(f"{value:.5g}"), tolerance, ratings.get(part.name, ""))
             items.setdefault(item, []).append(one_line(name))
     for name, item in _devices(under_test).items():
         items.setdefault(item, []).append(one_line(name))
@@ -62,23 +83,27 @@ def _devices(under_test: CircuitUnderTest) -> dict[str, _Item]:
     return found
 
 
-def bom_table(under_test: CircuitUnderTest) -> Table:
+def bom_table(under_test: CircuitUnderTest, power: "PowerFinding | None" = None) -> Table:
     """The bill of materials."""
     rows = []
-    for item, names in _items(under_test).items():
+    for item, names in _items(under_test, power).items():
         tolerance = f"±{item.tolerance * 100:g} %" if item.tolerance else ""
-        rows.append((str(len(names)), item.kind, item.shown, tolerance, ", ".join(names)))
-    return Table("Bill of materials", ("Count", "Kind", "Value", "Tolerance", "Parts"), tuple(rows))
+        rating = [item.rating] if power else []
+        rows.append((str(len(names)), item.kind, item.shown, tolerance, *rating, ", ".join(names)))
+    header = ("Count", "Kind", "Value", "Tolerance", *(["Rating"] if power else []), "Parts")
+    return Table("Bill of materials", header, tuple(rows), MARGINS if power else "")
 
 
 def bom_csv(under_test: CircuitUnderTest) -> str:
     """The same for a spreadsheet. It has a byte-order mark, without which Excel misreads µ and Ω."""
     stream = io.StringIO()
     writer = csv.writer(stream)
-    writer.writerow(("parts", "quantity", "kind", "value", "value_si", "tolerance"))
-    for item, names in _items(under_test).items():
+    power = _power_of(under_test)
+    header = ("parts", "quantity", "kind", "value", "value_si", "tolerance")
+    writer.writerow((*header, "rating") if power else header)
+    for item, names in _items(under_test, power).items():
         cells = (_as_text(" ".join(names)), len(names), item.kind, _as_text(item.shown), item.value, item.tolerance)
-        writer.writerow(cells)
+        writer.writerow((*cells, item.rating) if power else cells)
     return "\ufeff" + stream.getvalue()
 
 
@@ -87,13 +112,18 @@ def _as_text(cell: str) -> str:
     return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) else cell
 
 
-def bench_tables(under_test: CircuitUnderTest) -> list[Table]:
+def bench_tables(under_test: CircuitUnderTest, power: "PowerFinding | None" = None) -> list[Table]:
     """The bill of materials, and whichever of the winding and alignment tables has anything to say."""
     builder = under_test.builder
     pieces = under_test.built.pieces if under_test.built else {}
     values = {part.name: builder.value_of(part, pieces) for part in builder.parts}
     coils = {part.name: values[part.name] for part in builder.parts if part.kind == "L"}
-    tables = (bom_table(under_test), _winding_table(coils, builder.q_hz), _alignment_table(under_test, values))
+    power = power or _power_of(under_test)
+    if power:
+        winding = _winding_under_power(power.coils, under_test.design.parts.max_rise)
+    else:
+        winding = _winding_table(coils, builder.q_hz)
+    tables = (bom_table(under_test, power), winding, _alignment_table(under_test, values))
     return [table for table in tables if table.rows]
 
 
@@ -106,7 +136,39 @@ def _winding_table(coils: dict[str, float], frequency_hz: float) -> Table:
         air = air_coil(henries)
         in_air = f"{air.turns} turns, {air.core}" if air else "no practical size"
         rows.append((one_line(name), show(henries, "H"), "; ".join(cores) or "no iron-powder core suits", in_air))
-    return Table("Winding the coils", ("Coil", "Value", "On a toroid", "In air"), tuple(rows), SOURCES)
+    caption = f"{SOURCES} They are for small signals: give [circuit] power to have cores chosen that survive it."
+    return Table("Winding the coils", ("Coil", "Value", "On a toroid", "In air"), tuple(rows), caption)
+
+
+def _winding_under_power(coils: Sequence["CoilChoice"], most_warming: float) -> Table:
+    rows = []
+    for choice in coils:
+        air = air_coil(choice.henries, least_pitch_mm=_PITCH * choice.air_wire * 1e3)
+        wire = wire_text(max(choice.air_wire, _THINNEST_IN_AIR))
+        in_air = f"{air.turns} turns of {wire}, {air.core}" if air else "no practical size"
+        rows.append((one_line(choice.name), show(choice.henries, "H"), *_toroid_cells(choice, most_warming), in_air))
+    header = ("Coil", "Value", "On a toroid", "Peak flux", "Loss", "Rise", "In air")
+    caption = (
+        f"These are estimates, for a steady carrier in still air, and may be off by half. Unless [parts] core names "
+        f"one, the toroid is the smallest of iron powder whose wire fits in one layer and that stays within "
+        f"{show(most_warming, '°C')} of the air around it. The cores' data are second-hand. Measure the coil, and "
+        "try it at a low power first."
+    )
+    return Table("Winding the coils", header, tuple(rows), caption).trimmed() if rows else Table("", header, ())
+
+
+def _toroid_cells(choice: "CoilChoice", most_warming: float) -> tuple[str, str, str, str]:
+    toroid = choice.toroid
+    if toroid is None:
+        return "none up to a T200 suits", "", "", ""
+    coil = toroid.coil
+    off = coil.core.henries_per_turn_squared * float(coil.turns) ** 2 / choice.henries - 1
+    text = f"{coil.winding} on {coil.core.name} ({off:+.0%})"
+    if coil.fill > 1:
+        text += "; the wire does not fit"
+    elif not toroid.survives(most_warming):
+        text += "; it is overloaded"
+    return text, show(toroid.tesla, "T", 2), show(toroid.watts, "W", 2), f"{toroid.warming:.0f} °C"
 
 
 def _alignment_table(under_test: CircuitUnderTest, values: dict[str, float]) -> Table:

@@ -14,7 +14,9 @@ _SMALLEST_FIXED_DB = 1e-3
 def amount(value: float, unit: str, *, exact: bool = False) -> str:
     """A check's number. Unless it is an `exact` comparison's, what is under a millionth of a dB shows as 0."""
     if not math.isfinite(value):
-        return "no match" if value == math.inf else "–"
+        if value != math.inf:
+            return "–"
+        return "no match" if unit in _UNSHOWN_UNITS else "unbounded"
     if unit != "dB" or exact:
         return _with_unit(value, unit, digits=2 if exact else 4)
     if _ROUNDING_DB < abs(value) < _SMALLEST_FIXED_DB:

@@ -81,7 +81,7 @@ class Trace:
     def values(self, requirement: Requirement, peak_db: float = 0.0) -> Floats | None:
         """What a requirement bounds, at each point; None if this trace lacks it. `peak_db` is the passband's."""
         measure = requirement.measure
-        size = self.size(measure.signal)
+        size = self.size(measure.signal) if measure.is_swept else None
         if size is None:
             return None
         if measure.over_peak:

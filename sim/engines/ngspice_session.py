@@ -1,10 +1,12 @@
 """ngspice through PySpice. This module runs only inside a worker process."""
 
 import ctypes
+import itertools
 import logging
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +19,17 @@ from ...base.text import one_line
 _NOTE = re.compile(r"(?i)\s*(note|using|warning: (?!singular)|trying|supplies|reference value|$)")
 _session: dict[str, Any] = {}
 
+Segments = Sequence[tuple[float, float, int]]
+Plot = dict[str, NDArray[Any]]
+
 
 def start(library: str) -> int:
     """Load the library; returns its version."""
     os.chdir(Path(__file__).parent)  # ngspice would run a .spiceinit that it found in the user's folder
     os.environ.setdefault("SPICE_LIB_DIR", str(Path(library).parent))
     logging.disable()
-    if (companion := Path(library).with_name("libgomp.so.1")).is_file():  # unpacked beside it, without root
+    companion = Path(library).with_name("libgomp.so.1")  # unpacked beside it, without root
+    if companion.is_file():
         ctypes.CDLL(str(companion), ctypes.RTLD_GLOBAL)
     from PySpice.Spice.NgSpice.Shared import NgSpiceShared
 
@@ -33,7 +39,8 @@ def start(library: str) -> int:
         LIBRARY_PATH = library.replace("{", "{{").replace("}", "}}")
 
         def send_char(self, _message: str, _number: int) -> int:
-            self._error_in_stdout = self._error_in_stderr = False
+            self._error_in_stdout = False
+            self._error_in_stderr = False
             return 0
 
     try:
@@ -43,31 +50,99 @@ def start(library: str) -> int:
     return int(_session["ngspice"].ngspice_version or 0)
 
 
-def sweep(netlist: str, nodes: Sequence[str], segments: Sequence[tuple[float, float, int]]) -> NDArray[np.complex128]:
+def sweep(netlist: str, nodes: Sequence[str], segments: Segments) -> NDArray[np.complex128]:
     """A row of frequencies, then a row for each node, over linear sweeps of (low, high, points)."""
+    with _running(netlist, nodes) as run:
+        plots = (run(f"ac lin {points} {low!r} {high!r}", "frequency") for low, high, points in segments)
+        table = np.concatenate([_rows(plot, ("frequency", *nodes)) for plot in plots], axis=1)
+        if table.shape[1] != sum(points for _, _, points in segments):
+            raise ValueError("the sweep stopped early")
+        return table
+
+
+def noise(netlist: str, output: tuple[str, str], source: str, segments: Segments) -> dict[str, NDArray[np.float64]]:
+    """The output's noise in V/√Hz: in all as `onoise_spectrum`, and from each element; and the `frequency`."""
+    pair = ",".join(output)
+    with _running(netlist, ()) as run:
+        commands = (f"noise v({pair}) {source} lin {points} {low!r} {high!r} 1" for low, high, points in segments)
+        plots = [run(command, "onoise_spectrum") for command in commands]
+        names = [name for name in plots[0] if not name.startswith("inoise")]
+        return dict(zip(names, np.concatenate([_rows(plot, names).real for plot in plots], axis=1), strict=True))
+
+
+def transient(netlist: str, nodes: Sequence[str], step: float, stop: float, start: str) -> NDArray[np.float64]:
+    """A row of times, then a row for each node. `start` is "uic" to start from rest, or empty for the bias point."""
+    with _running(netlist, nodes) as run:
+        table = _rows(run(f"tran {step!r} {stop!r} 0 {step!r} {start}", "time"), ("time", *nodes))
+        if table[0, -1] < stop - step:
+            raise ValueError("the run stopped early")
+        return table
+
+
+def operating_point(netlist: str, nodes: Sequence[str]) -> NDArray[np.float64]:
+    """The voltage of each node at DC."""
+    with _running(netlist, nodes) as run:
+        return _rows(run("op", nodes[0]), nodes)[:, 0]
+
+
+def _rows(plot: Plot, names: Sequence[str]) -> NDArray[Any]:
+    table = np.array([plot[name] for name in names])
+    if not np.isfinite(table).all():
+        raise ValueError("a result is no number")
+    return table
+
+
+@contextmanager
+def _running(netlist: str, saved: Sequence[str]) -> Iterator[Callable[[str, str], Plot]]:
+    """With the netlist loaded, a function that runs a command and returns the plot that holds a certain vector.
+
+    Whatever goes wrong in the block becomes a SimulatorError with ngspice's own words.
+    """
     ngspice = _session["ngspice"]
     said: list[str] = []
+
+    def run(command: str, wanted: str) -> Plot:
+        ngspice.exec_command(command)
+        said.extend(ngspice.stderr.splitlines())
+        try:
+            plots = (_vectors(ngspice, name) for name in ngspice.plot_names if name != "const")
+            found = [plot for plot in plots if wanted in plot]
+        finally:
+            ngspice.exec_command("destroy all")
+        return found[0]
+
     try:
-        if _session.get("loaded") != (netlist, nodes):
+        if _session.get("loaded") != (netlist, saved):
             if _session.pop("loaded", None):
                 ngspice.exec_command("remcirc")
             ngspice.load_circuit(netlist)
             said += ngspice.stderr.splitlines()
-            ngspice.exec_command("save " + " ".join(nodes))
-            _session["loaded"] = netlist, nodes
-        columns = []
-        for low, high, points in segments:
-            ngspice.exec_command(f"ac lin {points} {low!r} {high!r}")
-            said += ngspice.stderr.splitlines()
-            vectors = ngspice.plot(None, ngspice.last_plot)
-            columns.append(np.array([vectors[name]._data for name in ("frequency", *nodes)]).reshape(-1, points))
-            ngspice.exec_command("destroy all")
-        table = np.concatenate(columns, axis=1)
-    except (NameError, KeyError, ValueError, AttributeError, RuntimeError):
-        table = np.empty((0, 0), dtype=complex)
-    if len(table) != len(nodes) + 1 or not np.isfinite(table).all():
+            if saved:
+                ngspice.exec_command("save " + " ".join(saved))
+            _session["loaded"] = netlist, saved
+        yield run
+    except (NameError, LookupError, ValueError, AttributeError, RuntimeError):
         errors = dict.fromkeys(line.strip() for line in said + ngspice.stderr.splitlines() if not _NOTE.match(line))
-        raise SimulatorError(
-            f"ngspice could not solve the circuit: {one_line(' '.join(errors), 300) or 'no reason given'}"
-        )
-    return table
+        reason = one_line(" ".join(errors), 300) or "no reason given"
+        raise SimulatorError(f"ngspice could not solve the circuit: {reason}") from None
+
+
+def _vectors(ngspice: Any, plot: str) -> Plot:
+    """A copy of each vector. PySpice's own reader knows neither noise vectors nor the names that `op` gives nodes."""
+    from PySpice.Spice.NgSpice.Shared import ffi
+
+    library = ngspice._ngspice_shared
+    names = library.ngSpice_AllVecs(plot.encode())
+    found = {}
+    for index in itertools.count():
+        if names == ffi.NULL or names[index] == ffi.NULL:
+            break
+        name = ffi.string(names[index]).decode()
+        vector = library.ngGet_Vec_Info(f"{plot}.{name}".encode())
+        if vector == ffi.NULL:
+            continue
+        is_real = vector.v_compdata == ffi.NULL
+        kind = np.dtype(float if is_real else complex)
+        data = ffi.buffer(vector.v_realdata if is_real else vector.v_compdata, vector.v_length * kind.itemsize)
+        found[name] = np.frombuffer(data, kind).copy()
+    return found

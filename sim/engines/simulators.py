@@ -3,10 +3,10 @@
 import atexit
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ...base.arrays import Complexes, Floats
 from ...base.errors import InputError, SimulatorError
 from ...base.text import quoted
 from ...netlists.circuit import Circuit
+from ...netlists.probe import Pair
 from ...netlists.spice.read import parse_netlist
 from . import ngspice_session
 from .ngspice_library import find_library, why_missing
@@ -22,6 +23,7 @@ from .worker import Worker
 
 Segment = tuple[float, float, int]  # a linear sweep: low, high, points (1, or 3 and more)
 _DEFAULT_SECONDS = 60.0
+_T = TypeVar("_T")
 
 
 class Engine(Protocol):
@@ -82,7 +84,8 @@ class Builtin:
 
     def sweep(self, netlist: str, nodes: Sequence[str], segments: Sequence[Segment]) -> tuple[Floats, Complexes]:
         """See Engine."""
-        circuit, grid = flat_circuit(netlist), frequencies(segments)
+        circuit = flat_circuit(netlist)
+        grid = frequencies(segments)
         if not circuit.is_linear:
             raise SimulatorError(
                 f"only ngspice can simulate semiconductors, lines and behavioural sources. {self.notice}"
@@ -105,14 +108,32 @@ class Ngspice:
 
     def sweep(self, netlist: str, nodes: Sequence[str], segments: Sequence[Segment]) -> tuple[Floats, Complexes]:
         """See Engine."""
-        plain = [(float(low), float(high), int(points)) for low, high, points in segments]
+        table = self._call(ngspice_session.sweep, netlist, tuple(nodes), _plain(segments))
+        return table[0].real, table[1:]
+
+    def noise(self, netlist: str, output: Pair, source: str, segments: Sequence[Segment]) -> dict[str, Floats]:
+        """The vectors of a .noise analysis, by ngspice's names for them."""
+        return self._call(ngspice_session.noise, netlist, output, source, _plain(segments))
+
+    def transient(
+        self, netlist: str, nodes: Sequence[str], step_s: float, stop_s: float, *, from_rest: bool
+    ) -> tuple[Floats, Floats]:
+        """The times, and a row of voltages for each node. Unless `from_rest`, it starts at the operating point."""
+        start = "uic" if from_rest else ""
+        table = self._call(ngspice_session.transient, netlist, tuple(nodes), float(step_s), float(stop_s), start)
+        return table[0], table[1:]
+
+    def operating_point(self, netlist: str, nodes: Sequence[str]) -> Floats:
+        """Each node's voltage at DC."""
+        return self._call(ngspice_session.operating_point, netlist, tuple(nodes))
+
+    def _call(self, function: Callable[..., _T], *arguments: object) -> _T:
         with _lock:
             try:
-                table = self._worker().call(ngspice_session.sweep, netlist, tuple(nodes), plain, seconds=self.seconds)
+                return self._worker().call(function, *arguments, seconds=self.seconds)
             except SimulatorError:
                 close_workers()
                 raise
-        return table[0].real, table[1:]
 
     def _worker(self) -> Worker:
         if self.library not in _workers or not _workers[self.library].alive:
@@ -120,6 +141,10 @@ class Ngspice:
             worker = _workers[self.library] = Worker("ngspice", ngspice_session.__name__)
             worker.call(ngspice_session.start, self.library, seconds=self.seconds)
         return _workers[self.library]
+
+
+def _plain(segments: Sequence[Segment]) -> list[Segment]:
+    return [(float(low), float(high), int(points)) for low, high, points in segments]
 
 
 @atexit.register

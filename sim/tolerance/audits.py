@@ -1,5 +1,7 @@
 """Checks on the trials themselves: that their grid misses no failure, and that another simulator agrees."""
 
+from itertools import compress
+
 import numpy as np
 
 from ...netlists.circuit import Circuit
@@ -9,6 +11,7 @@ from ..analyses.eigenvalues import states
 from ..engines.simulators import Builtin, Engine
 from ..verdicts.checks import AS_BUILT, Check, at_most, outcome
 from ..verdicts.judging import judge_response
+from .scoring import Scorer
 from .tallying import Tally
 from .trials import Trials, has_spurs
 
@@ -19,6 +22,7 @@ _PLAIN_POLES = 24  # no more than these leave no feature too narrow for the defa
 _AGREEMENT = 1e-6  # between a trial and its replay, relative
 _DEPTH = 1e-6  # of the peak: below this the agreement is absolute
 _RANDOM = 3
+_FIGURE_AGREEMENT = 0.02  # between a figure at a trial's few points and at its true extreme
 
 
 def fine_enough(
@@ -30,11 +34,13 @@ def fine_enough(
         return trials, []
     draws = trials.sampler.trials(seed, range(_AUDITED))
     simulator = Builtin() if trials.is_vectorised else engine
-    verdicts = (judge_response(trials.benches(draw, simulator), under_test, trials.requirements) for draw in draws)
+    is_swept = [requirement.measure.is_swept for requirement in trials.requirements]
+    swept = list(compress(trials.requirements, is_swept))
+    verdicts = (judge_response(trials.benches(draw, simulator), under_test, swept) for draw in draws)
     truly_fails = np.array([outcome(judged.checks) == "FAIL" for judged in verdicts])
 
     def missed() -> int:
-        seems_to_pass = (trials.scorer.margins(draws) >= 0).all(1)
+        seems_to_pass = (trials.scorer.margins(draws)[:, is_swept] >= 0).all(1)
         return int((truly_fails & seems_to_pass).sum())
 
     for more in _POINTS[1:] if points is None else ():
@@ -68,3 +74,17 @@ def replay(trials: Trials, engine: Engine, seed: int, count: int, total: Tally) 
         errors.append((abs(fast - slow) / np.maximum(abs(slow), floor)).max())
     note = f"the {len(draws)} worst and random trials, run again in {engine.name}"
     return at_most("replay error", AS_BUILT, float(np.max(errors)), _AGREEMENT, "relative", note)
+
+
+def replay_figures(trials: Trials, engine: Engine, seed: int, total: Tally) -> list[Check]:
+    """A few trials' figures of time, noise and power, worked out again as closely as the nominal ones are."""
+    scorer = trials.scorer
+    if isinstance(scorer, Scorer):
+        return []
+    numbers = sorted({0, *(number for _, number in total.worst)})
+    draws = np.concatenate([trials.sampler.trials(seed, range(number, number + 1)) for number in numbers])
+    error = scorer.greatest_error(draws, trials.under_test, trials.circuit, engine)
+    note = (
+        "the worst trials and the first, worked out again in full; if this fails, the yield is in doubt: raise --points"
+    )
+    return [at_most("error in the trials' figures", AS_BUILT, error, _FIGURE_AGREEMENT, "relative", note)]

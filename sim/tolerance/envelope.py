@@ -37,7 +37,7 @@ def envelope_of(trials: Trials, built: Built, engine: Engine, seed: int, count: 
     high = main.bands.edges[-1]
     width = high - low or low
     spans = [Span(low / _REACH, high * _REACH), Span(max(low - 2 * width, low / 20), high + 2 * width)]
-    spans += [requirement.span for requirement in trials.requirements]
+    spans += [requirement.span for requirement in trials.requirements if requirement.measure.is_swept]
     shown = [Requirement("", MEASURES["gain"], span, 0, at_most=True, port=main.name) for span in spans]
     wide = Trials.of(under_test, built, engine, _POINTS, demands=shown)
     draws = wide.sampler.trials(seed, range(min(count, _TRIALS if wide.is_vectorised else _SLOW_TRIALS)))

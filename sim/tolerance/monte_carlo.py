@@ -17,8 +17,8 @@ from ...spec.parts.building import Built
 from ...spec.under_test import CircuitUnderTest
 from ..engines.pool import in_parallel
 from ..engines.simulators import Engine
-from ..verdicts.checks import AS_BUILT, Check, not_judged, outcome
-from .audits import fine_enough, replay
+from ..verdicts.checks import AS_BUILT, Check, outcome
+from .audits import fine_enough, replay, replay_figures
 from .envelope import Envelope, envelope_of
 from .sampling import CHUNK
 from .sensitivity import Sensitivity, sensitivities
@@ -127,7 +127,8 @@ def run_tolerance(
 
     checks = [replay(trials, engine, seed, count, total)] if trials.is_vectorised else []
     checks += audits
-    checks += [not_judged(r, AS_BUILT, r.slip) for r in trials.requirements if r.slip]
+    checks += replay_figures(trials, engine, seed, total)
+    checks += trials.unjudged
     if design.parts.min_yield is not None:
         checks.append(_least_yield(total.passes / count, design.parts.min_yield))
     return ToleranceResult(
@@ -147,7 +148,7 @@ def run_tolerance(
 
 def _affordable(trials: Trials, effort: Effort) -> int:
     """The default count. In ngspice it is the largest round one that fits the time on one core."""
-    if trials.is_vectorised:
+    if trials.is_quick:
         return effort.trials
     start = time.perf_counter()
     trials.scorer.margins(np.ones((_TIMED_TRIALS, len(trials.variables))))
@@ -158,7 +159,7 @@ def _affordable(trials: Trials, effort: Effort) -> int:
 
 def _worth(trials: Trials, count: int, jobs: int) -> int:
     """The jobs to use: one, if the work is small."""
-    if trials.is_vectorised:
+    if trials.is_quick:
         return jobs if count * len(trials.scorer.frequency_hz) > _SMALL_JOB else 1
     return jobs if count > _SMALL_SLOW_JOB else 1
 
@@ -166,7 +167,7 @@ def _worth(trials: Trials, count: int, jobs: int) -> int:
 def _tasks(whole: Task, trials: Trials, jobs: int) -> list[Task]:
     count = len(whole.trials)
     chunks = min(max(count // (CHUNK * _TASKS_PER_JOB * jobs), 1), _CHUNKS_PER_TASK)
-    step = CHUNK * chunks if trials.is_vectorised else _SLOW_TASK
+    step = CHUNK * chunks if trials.is_quick else _SLOW_TASK
     return [replace(whole, trials=whole.trials[start : start + step]) for start in range(0, count, step)]
 
 

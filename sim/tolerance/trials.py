@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,8 +21,12 @@ from ..analyses.sweep import Bench
 from ..engines.batch import Batch
 from ..engines.one_by_one import OneByOne
 from ..engines.simulators import Engine, Segment, frequencies
+from ..verdicts.checks import AS_BUILT, Check, not_judged
 from .sampling import Sampler
 from .scoring import DELAY_STEP, Scorer, Solver
+
+if TYPE_CHECKING:
+    from .joint_scoring import JointScorer
 
 _SLOW_SEGMENT_POINTS = 32  # ngspice finds the operating point anew for each segment
 
@@ -41,7 +46,7 @@ class Trials:
     circuit: Circuit
     variables: tuple[Variable, ...]
     segments: list[Segment]
-    scorer: Scorer
+    scorer: "Scorer | JointScorer"
 
     @staticmethod
     def of(
@@ -64,10 +69,11 @@ class Trials:
             tuple(variable.followers for variable in varied),
             normal=real.distribution == "normal",
         )
-        requirements = tuple(demands or under_test.real_requirements)
+        asked = tuple(demands or under_test.real_requirements)
+        requirements = tuple(requirement for requirement in asked if requirement.measure.is_swept)
         probes = {output.name: output.probe for output in under_test.outputs}
         passbands = {output.name: output.bands.passbands(REAL_REACH) for output in under_test.outputs}
-        spans = [r.span for r in requirements]
+        spans = [r.span for r in requirements or asked]
         spans += [band for r in requirements if r.measure.over_peak for band in passbands[r.port]]
         roots = landmarks(under_test, circuit, with_spurs=has_spurs(real))
         if circuit.is_linear:
@@ -84,7 +90,11 @@ class Trials:
         else:
             solver = OneByOne(circuit, nodes, solved, engine)
         scorer = Scorer(sampler, solver, nodes, frequencies(segments), requirements, probes, passbands)
-        return Trials(under_test, circuit, varied, segments, scorer)
+        if len(requirements) == len(asked):
+            return Trials(under_test, circuit, varied, segments, scorer)
+        from .joint_scoring import JointScorer  # a design that asks for no more than a sweep need not load it
+
+        return Trials(under_test, circuit, varied, segments, JointScorer.of(scorer, asked, under_test, circuit, engine))
 
     @property
     def sampler(self) -> Sampler:
@@ -100,6 +110,20 @@ class Trials:
     def is_vectorised(self) -> bool:
         """Whether the trials run in the built-in engine, rather than one by one in ngspice."""
         return self.circuit.is_linear
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether that holds for their figures of time, noise and power too."""
+        return self.is_vectorised and (isinstance(self.scorer, Scorer) or self.scorer.gauges.is_vectorised)
+
+    @property
+    def unjudged(self) -> list[Check]:
+        """The checks of requirements that no trial can settle."""
+        slips = [
+            not_judged(requirement, AS_BUILT, requirement.slip) for requirement in self.requirements if requirement.slip
+        ]
+        unknown = () if isinstance(self.scorer, Scorer) else self.scorer.gauges.unknown
+        return slips + [check for check in unknown if check.name not in {slip.name for slip in slips}]
 
     def circuit_for(self, draw: Floats) -> Circuit:
         """One trial's circuit."""

@@ -145,6 +145,8 @@ def not_judged(requirement: Requirement, verdict: str, why: str, value: float = 
 
 def judge(trace: Trace, requirement: Requirement, passband: Sequence[Span], verdict: str) -> Check:
     """The requirement at the worst of the trace's points in its span."""
+    if not requirement.measure.is_swept:
+        return not_judged(requirement, verdict, f"a sweep does not show the {requirement.measure.word}")
     inside = trace.take(trace.within(requirement.span))
     values = inside.values(requirement, trace.peak_db(passband))
     if values is None:

@@ -55,7 +55,7 @@ def judge_ideal(benches: Benches, under_test: CircuitUnderTest) -> Judged:
     others: list[Check] = []
     for output in _read_by(benches, under_test):
         bench = replace(benches[output.name], timed=True)
-        demands = [r for r in under_test.ideal_requirements if r.port == output.name]
+        demands = _swept_at(output, under_test.ideal_requirements)
         passband = output.bands.passbands(IDEAL_REACH)
         whole = compared_span(output.bands)
         stop_edges = output.response.stopband if output.response else ()
@@ -67,6 +67,7 @@ def judge_ideal(benches: Benches, under_test: CircuitUnderTest) -> Judged:
         bounds |= {r: judge(sharp, r, passband, SPECIFICATION) for r in demands}
         traces[output.name] = survey
         peaks_db[output.name] = sharp.peak_db(passband)
+    bounds = _with_figures(bounds, benches, under_test, under_test.ideal_requirements, SPECIFICATION)
     others.append(_stability(benches, under_test, SYNTHESIS))
     return Judged(traces, peaks_db, bounds, tuple(others), roots)
 
@@ -83,7 +84,7 @@ def judge_response(benches: Benches, under_test: CircuitUnderTest, requirements:
     peaks_db = {}
     bounds: dict[Requirement, Check] = {}
     for output in _read_by(benches, under_test):
-        demands = [r for r in requirements if r.port == output.name]
+        demands = _swept_at(output, requirements)
         bench = replace(benches[output.name], timed=any(r.measure.signal == "delay" for r in demands))
         bands = output.bands
         passband = bands.passbands(REAL_REACH)
@@ -92,7 +93,28 @@ def judge_response(benches: Benches, under_test: CircuitUnderTest, requirements:
         traces[output.name] = bench.sharpened(survey, demands, passband)
         bounds |= {r: judge(traces[output.name], r, passband, AS_BUILT) for r in demands}
         peaks_db[output.name] = traces[output.name].peak_db(passband)
-    return Judged(traces, peaks_db, bounds)
+    return Judged(traces, peaks_db, _with_figures(bounds, benches, under_test, requirements, AS_BUILT))
+
+
+def _swept_at(output: Output, requirements: Sequence[Requirement]) -> list[Requirement]:
+    return [r for r in requirements if r.port == output.name and r.measure.is_swept]
+
+
+def _with_figures(
+    bounds: dict[Requirement, Check],
+    benches: Benches,
+    under_test: CircuitUnderTest,
+    requirements: Sequence[Requirement],
+    verdict: str,
+) -> dict[Requirement, Check]:
+    """The checks of the sweep, and then those of time, noise and power."""
+    unswept = [requirement for requirement in requirements if not requirement.measure.is_swept]
+    if not unswept:
+        return bounds
+    from ..figures.analyses import judge_figures  # a design that asks for none need not load them
+    from ..figures.subject import Subject
+
+    return bounds | judge_figures(Subject.on(benches, under_test), unswept, verdict)
 
 
 def shown_span(bands: Bands) -> tuple[float, float]:

@@ -24,6 +24,10 @@ _MIXES = {
 _SIZES = (("T37", 35), ("T50", 55), ("T68", 75), ("T80", 100))  # with the most turns that we suggest on each
 _FEWEST_TURNS = 5
 _FORMERS_MM = (3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50)
+_LARGE_FORMERS_MM = (63, 80, 100, 125)  # only for thick wire
+_LEAST_PITCH_MM = 0.8
+_INCH_MM = 25.4
+_AS_NEAR = 0.02  # of two cores whose values are this close, the smaller is the better
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,11 @@ class Winding:
     henries: float
 
 
+def suits(mix: str, frequency_hz: float) -> bool:
+    """Whether the frequency is not above the mix's usual range. Below it, a coil only takes more turns."""
+    return frequency_hz <= _MIXES[mix][1]
+
+
 def toroids(henries: float, frequency_hz: float) -> list[Winding]:
     """Up to two common cores that suit the frequency, the nearest in value first."""
     found = []
@@ -43,20 +52,22 @@ def toroids(henries: float, frequency_hz: float) -> list[Winding]:
             turns = round(math.sqrt(henries / (index * 1e-9)))
             if low <= frequency_hz <= high and _FEWEST_TURNS <= turns <= most:
                 found.append(Winding(f"{size}-{mix}", turns, index * 1e-9 * turns**2))
-    return sorted(found, key=lambda winding: round(abs(winding.henries / henries - 1) / 0.02))[:2]
+    return sorted(found, key=lambda winding: round(abs(winding.henries / henries - 1) / _AS_NEAR))[:2]
 
 
-def air_coil(henries: float) -> Winding | None:
-    """The smallest single-layer coil with a pitch of 0.8 mm or more, and as long as 0.5 to 2 diameters.
+def air_coil(henries: float, least_pitch_mm: float = _LEAST_PITCH_MM) -> Winding | None:
+    """The smallest single-layer coil with that pitch or more, and as long as 0.5 to 2 diameters.
 
     Wheeler: L in µH is d²N²/(18d + 40l), with d and l in inches. The length is set to give the value exactly.
     """
-    for millimetres in _FORMERS_MM:
-        d = millimetres / 25.4
-        turns = max(round(math.sqrt(henries * 1e6 * 58 / d)), 2)
-        length = (d**2 * turns**2 / (henries * 1e6) - 18 * d) / 40
-        if 0.5 * d <= length <= 2 * d and length * 25.4 / turns >= 0.8:
-            return Winding(f"{millimetres} mm across and {length * 25.4:.1f} mm long", turns, henries)
+    microhenries = henries * 1e6
+    formers = _FORMERS_MM + _LARGE_FORMERS_MM if least_pitch_mm > _LEAST_PITCH_MM else _FORMERS_MM
+    for millimetres in formers:
+        d = millimetres / _INCH_MM
+        turns = max(round(math.sqrt(microhenries * (18 + 40) / d)), 2)  # for a coil as long as it is wide
+        length = (d**2 * turns**2 / microhenries - 18 * d) / 40
+        if 0.5 * d <= length <= 2 * d and length * _INCH_MM / turns >= max(least_pitch_mm, _LEAST_PITCH_MM):
+            return Winding(f"{millimetres} mm across and {length * _INCH_MM:.1f} mm long", turns, henries)
     return None
 
 

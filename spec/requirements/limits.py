@@ -1,11 +1,13 @@
 """What the [[limit]]s demand of one output."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ...base.display import SHARE, show
 from ..output import Output
 from ..tables.limit import Limit
-from .bands import IDEAL_REACH, Span
+from .bands import IDEAL_REACH, REAL_REACH, Span
 from .measures import MEASURES
 from .requirement import Requirement, between
 from .slips import slip
@@ -15,13 +17,47 @@ def from_limits(limits: Iterable[Limit], output: Output, reach: float) -> list[R
     """A requirement for each bound and each span. `limits` are those of this output."""
     found = []
     for limit in limits:
-        for span in _spans(limit, output, reach):
-            for requirement in between(MEASURES[limit.of], span, limit.min, limit.max):
-                found.append(replace(requirement, slip=slip(limit, requirement, output)))
+        for requirement in _requirements(limit, output, reach):
+            found.append(replace(requirement, slip=slip(limit, requirement, output)))
     return list(dict.fromkeys(found))
 
 
-def _spans(limit: Limit, output: Output, reach: float) -> tuple[Span, ...]:
+def _requirements(limit: Limit, output: Output, reach: float) -> list[Requirement]:
+    measure = MEASURES[limit.of]
+    if measure.analysis == "time":
+        return _in_time(limit, output)
+    spans = spans_of(limit, output, reach if measure.is_swept else REAL_REACH)
+    if not measure.is_swept:
+        spans = tuple(replace(span, open_high=False) for span in spans)  # the figure depends on where it ends
+    return [requirement for span in spans for requirement in between(measure, span, limit.min, limit.max)]
+
+
+def carrier_of(limit: Limit, output: Output) -> float:
+    """The frequency of the tone burst that a limit in time is about; 0 for a step."""
+    if limit.high is not None:
+        return math.sqrt((limit.low or 0) * limit.high)
+    return output.bands.reference_hz if output.bands.shape == "bandpass" else 0.0
+
+
+def stimulus(carrier_hz: float) -> str:
+    """What the circuit is given, in a few words."""
+    return f"burst at {show(carrier_hz, 'Hz', 5)}" if carrier_hz else "step"
+
+
+def _in_time(limit: Limit, output: Output) -> list[Requirement]:
+    measure = MEASURES[limit.of]
+    carrier_hz = carrier_of(limit, output)
+    within = limit.within or 0.0
+    what = f"{measure.word} to {show(within, SHARE)}" if within else measure.word
+    found = []
+    for requirement in between(measure, output.bands.passbands(REAL_REACH)[0], limit.min, limit.max):
+        name = f"{'most' if requirement.at_most else 'least'} {what}, {stimulus(carrier_hz)}"
+        found.append(replace(requirement, name=name, carrier_hz=carrier_hz, within=within))
+    return found
+
+
+def spans_of(limit: Limit, output: Output, reach: float) -> tuple[Span, ...]:
+    """Where a limit holds."""
     if limit.high is None:
         return output.bands.passbands(reach)
     if limit.low:

@@ -9,9 +9,16 @@ from numpy.typing import ArrayLike
 
 from ...base import quantity
 from ...base.arrays import Floats, decibels
+from ...base.display import SHARE
 
 # What a sweep gives: the magnitudes of the response, of S21 and of S11, and the group delay.
-Signal = Literal["response", "s21", "s11", "delay"]
+_Swept = Literal["response", "s21", "s11", "delay"]
+# What the other analyses give: one figure for a whole response in time, or for a whole span.
+_InTime = Literal["overshoot", "rise", "settling"]
+_OfNoise = Literal["noise-figure", "noise"]
+_OfAPart = Literal["volts", "amperes", "watts", "swing", "warming", "flux", "fill"]
+Signal = _Swept | _InTime | _OfNoise | _OfAPart
+Analysis = Literal["sweep", "time", "noise", "power"]
 _ROUNDING = 1e-6  # an ideal circuit meets its edges exactly, so a bound gets the accuracy of the simulation
 _MOST_REFLECTED = 1 - 1e-15
 
@@ -53,10 +60,16 @@ def _reflection(vswr: ArrayLike) -> Floats:
     return np.asarray((ratio - 1) / (ratio + 1))
 
 
+def _as_it_is(unit: str, written_as: quantity.Kind) -> Scale:
+    return Scale(unit, written_as, _itself, _itself)
+
+
 _GAIN = Scale("dB", quantity.DECIBELS, decibels, _ratio)
 _LOSS = Scale("dB", quantity.DECIBELS, _loss, _ratio_of_loss, rises=False)
 _STANDING_WAVE = Scale("", quantity.VSWR, _vswr, _reflection)
-_SECONDS = Scale("s", quantity.TIME, _itself, _itself)
+_SECONDS = _as_it_is("s", quantity.TIME)
+_SHARE = _as_it_is(SHARE, quantity.SHARE)
+_PEAK_VOLTS = _as_it_is("V", quantity.PEAK_VOLTAGE)
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,7 @@ class Measure:
     word: str
     signal: Signal
     scale: Scale
+    analysis: Analysis = "sweep"
     over_peak: bool = False
 
     @property
@@ -78,9 +92,14 @@ class Measure:
         """Whether it says how much of the signal gets through."""
         return self.signal in ("response", "s21")
 
+    @property
+    def is_swept(self) -> bool:
+        """Whether a sweep of the response shows it."""
+        return self.analysis == "sweep"
+
     def rounding(self, bound: float) -> float:
         """What rounding may add to a value near this bound."""
-        return _ROUNDING if self.unit == "dB" else _ROUNDING * abs(bound)
+        return _ROUNDING if self.unit in ("dB", SHARE) else _ROUNDING * abs(bound)
 
 
 # What a [[limit]] may name as `of`.
@@ -90,7 +109,20 @@ MEASURES = {
     "return-loss": Measure("return loss", "s11", _LOSS),
     "vswr": Measure("VSWR", "s11", _STANDING_WAVE),
     "delay": Measure("delay", "delay", _SECONDS),
+    "overshoot": Measure("overshoot", "overshoot", _SHARE, "time"),
+    "rise-time": Measure("rise time", "rise", _SECONDS, "time"),
+    "settling-time": Measure("settling time", "settling", _SECONDS, "time"),
+    "noise-figure": Measure("noise figure", "noise-figure", _as_it_is("dB", quantity.DECIBELS), "noise"),
+    "noise": Measure("noise", "noise", _as_it_is("V", quantity.RMS_VOLTAGE), "noise"),
+    "voltage": Measure("peak voltage", "volts", _PEAK_VOLTS, "power"),
+    "current": Measure("rms current", "amperes", _as_it_is("A", quantity.RMS_CURRENT), "power"),
+    "dissipation": Measure("dissipation", "watts", _as_it_is("W", quantity.POWER), "power"),
 }
+# What a supply asks of an op-amp, and a core of its coil.
+SWING = Measure("peak swing", "swing", _PEAK_VOLTS, "power")
+WARMING = Measure("temperature rise", "warming", _as_it_is("°C", quantity.WARMING), "power")
+FLUX = Measure("peak flux", "flux", _as_it_is("T", quantity.NUMBER), "power")
+FILL = Measure("room for the wire", "fill", _SHARE, "power")
 # What the mask and the shape are made of.
 ATTENUATION = Measure("loss", "response", _LOSS, over_peak=True)
 RELATIVE_GAIN = Measure("gain", "response", _GAIN, over_peak=True)

@@ -33,6 +33,8 @@ class Requirement:
     """A bound at the output named `port`. With a `contour`, it bounds the value less that curve.
 
     One that is `implied` is ours, not the user's. One with a `slip` is never judged; that text says why.
+    A bound on stress has its `part`. One in time is on a step, or on a tone burst if it has a `carrier_hz`; a settling
+    time ends `within` a share of the final value.
     """
 
     name: str
@@ -45,6 +47,9 @@ class Requirement:
     contour: Contour | None = field(default=None, repr=False)
     implied: bool = False
     slip: str = ""
+    part: str = ""
+    carrier_hz: float = 0.0
+    within: float = 0.0
 
     @property
     def unit(self) -> str:

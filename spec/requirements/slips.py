@@ -16,6 +16,12 @@ _MOST_DELAYS = 300.0  # times the asked curve's longest delay
 _MOST_PERIODS = 1e6  # of delay, where no curve was asked for: a crystal filter has a tenth of this
 _LARGEST_BARE_HZ = 1000.0
 _FAR_BELOW = 1e4  # times below the lowest edge
+_MOST_BARE_PERIODS = 3e4  # of a time with no unit, where no curve was asked for
+_BELIEVED = 1e4  # times as long, if it has a unit: a loose limit may come from the system around the filter
+_SETTLING_CONSTANTS = 5.0  # time constants in which a pole's part dies away
+_NEVER_WANTED = ("overshoot", "settling", "noise-figure", "noise")
+_LOUDEST_BARE_VOLTS = 0.1  # of noise
+_USUAL_NOISE_VOLTS = 1e-5
 
 
 def slip(limit: Limit, requirement: Requirement, output: Output) -> str:
@@ -24,6 +30,8 @@ def slip(limit: Limit, requirement: Requirement, output: Output) -> str:
         return lost_unit
     if requirement.measure.signal == "delay":
         return _endless_delay(requirement, output)
+    if not requirement.measure.is_swept:
+        return _idle_figure(limit, requirement, output)
     if limit.min is not None and limit.max is not None:
         return ""  # the idle side of a window does no harm
     if requirement.measure.signal == "s11":
@@ -61,9 +69,47 @@ def _endless_delay(requirement: Requirement, output: Output) -> str:
         longest = _MOST_DELAYS * typical
     if requirement.bound <= longest:
         return ""
+    return _lost_prefix(requirement, typical)
+
+
+def _lost_prefix(requirement: Requirement, typical: float) -> str:
     digits = requirement.bound / 1000.0 ** math.floor(math.log(requirement.bound, 1000) + 1e-9)
-    meant = show(_nearest_prefix(digits, typical), "s")
-    return f'no such circuit has a delay near {show(requirement.bound, "s")}; was max = "{meant}" meant?'
+    word = requirement.measure.word
+    what = word if word == "noise" else f"a {word}"
+    given = show(requirement.bound, requirement.unit)
+    meant = show(_nearest_prefix(digits, typical), requirement.unit)
+    return f'no such circuit has {what} near {given}; was max = "{meant}" meant?'
+
+
+def _idle_figure(limit: Limit, requirement: Requirement, output: Output) -> str:
+    """A bound on time or noise that no circuit could miss, or that asks for a fault."""
+    signal = requirement.measure.signal
+    bound = requirement.bound
+    if not requirement.at_most:
+        if limit.max is None and signal in _NEVER_WANTED:
+            meant = show(bound, requirement.unit)
+            return f'less is better here; was max = "{meant}" meant? If not, give both min and max'
+        return ""
+    if signal in ("rise", "settling"):
+        return _endless_time(limit, requirement, output)
+    if signal == "overshoot" and limit.has_bare_max and bound >= 1:
+        return 'that allows an overshoot of 100 %; was max = "1%" meant?'
+    if signal == "noise" and limit.has_bare_max and bound >= _LOUDEST_BARE_VOLTS:
+        return _lost_prefix(requirement, _USUAL_NOISE_VOLTS)
+    return ""
+
+
+def _endless_time(limit: Limit, requirement: Requirement, output: Output) -> str:
+    if output.curve is None:
+        typical = 1 / (requirement.carrier_hz or output.bands.reference_hz)
+        longest = typical * _MOST_BARE_PERIODS
+    else:
+        slowest = 1 / (2 * math.pi * float(abs(output.curve.poles_hz.real).min()))
+        typical = slowest * (_SETTLING_CONSTANTS if requirement.within else 1)
+        longest = typical * _MOST_DELAYS
+    if not limit.has_bare_max:
+        longest *= _BELIEVED
+    return _lost_prefix(requirement, typical) if requirement.bound > longest else ""
 
 
 def _any_match(requirement: Requirement) -> str:

@@ -11,7 +11,7 @@ from . import fields as f
 from .crystal import CrystalTable
 from .section import Problem, Section
 
-GENERAL_KEYS = {"source", "load"}  # any circuit takes these
+GENERAL_KEYS = {"source", "load", "power", "drive", "load_vswr", "supply"}  # any circuit takes these
 _FILE_KEYS = {"file", "input", "output", "gain", *GENERAL_KEYS}
 
 
@@ -24,6 +24,7 @@ class DeviceTable(Section):
     cout: f.Capacitance
     rin: f.Resistance = math.inf
     rout: f.Resistance = math.inf
+    req: f.ResistanceOrZero = 0.0
 
 
 class CircuitTable(Section):
@@ -47,6 +48,15 @@ class CircuitTable(Section):
     gain: f.Gain = 1.0
     inductance: f.Inductance | None = None
     impedance: f.Resistance | None = None
+    power: f.Power | None = None
+    drive: f.RmsVoltage | None = None
+    load_vswr: f.Vswr = 1.0
+    supply: f.Supply | None = None
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether it says how strong the signal is."""
+        return self.power is not None or self.drive is not None
 
     @field_validator("source", mode="wrap")
     @classmethod

@@ -10,6 +10,7 @@ from ...base import quantity
 from ...base.limits import MAX_ORDER, MAX_TRIALS
 from ...base.quantity import Kind, kind_of, read_quantity
 from ...base.text import quoted, suggestion
+from ..parts.cores import AUTOMATIC, CORES, awg_metres
 
 SERIES = ("E6", "E12", "E24", "E48", "E96", "E192")
 _MOST_COUPLING = 0.5  # past this, a row of coils could store a negative energy
@@ -32,6 +33,9 @@ _SYNONYMS = {
     "loss": "insertionloss",
     "delay": "groupdelay",
     "vswr": "swr",
+    "noise-figure": "nf",
+    "rise-time": "rise",
+    "settling-time": "settling",
     "3dB": "halfpower",
 }
 
@@ -140,6 +144,36 @@ def _nets(given: object) -> str:
     return ",".join(str(name).strip().lower() for name in names)
 
 
+def _supply(given: object) -> float:
+    """The volts from rail to rail: "±15 V" is 30."""
+    volts = read_quantity(given, quantity.VOLTAGE)
+    is_split = str(given).strip().startswith(("±", "+/-"))
+    return 2 * volts if is_split else volts
+
+
+def _rating(given: object) -> tuple[str, float]:
+    """A rating's unit, and its value."""
+    kind = kind_of(given, quantity.STRESS_KINDS) if isinstance(given, str) else None
+    if kind is None:
+        raise ValueError(f'{quoted(given)} is no rating; give volts, amperes or watts, as in "250 V", "3 A" or "2 W"')
+    return kind.unit, read_quantity(given, kind)
+
+
+def _core(given: object) -> str:
+    return choose(given, (*CORES, AUTOMATIC))
+
+
+def _wire(given: object) -> float:
+    """The copper's diameter in metres, from a gauge or a length."""
+    gauge = re.fullmatch(r"(?i)\s*(?:(?:#|awg)\s*(\d\d?)(?:\s*awg)?|(\d\d?)\s*awg)\s*", str(given))
+    if gauge:
+        return awg_metres(int(gauge[1] or gauge[2]))
+    try:
+        return read_quantity(given, quantity.DIAMETER)
+    except ValueError:
+        raise ValueError(f'{quoted(given)} is no wire; give one such as "0.8 mm" or "20 AWG"') from None
+
+
 Frequency = Annotated[float, measured(quantity.FREQUENCY)]
 FrequencyOrZero = Annotated[float, measured(quantity.FREQUENCY, zero=True)]
 Frequencies = Annotated[tuple[float, ...], several(lambda given: read_quantity(given, quantity.FREQUENCY))]
@@ -150,6 +184,17 @@ Inductance = Annotated[float, measured(quantity.INDUCTANCE)]
 InductanceOrZero = Annotated[float, measured(quantity.INDUCTANCE, zero=True)]
 Conductance = Annotated[float, measured(quantity.CONDUCTANCE)]
 Time = Annotated[float, measured(quantity.TIME)]
+Power = Annotated[float, measured(quantity.POWER)]
+RmsVoltage = Annotated[float, measured(quantity.RMS_VOLTAGE)]
+VoltageOrZero = Annotated[float, measured(quantity.VOLTAGE, zero=True)]
+NoiseVoltage = Annotated[float, measured(quantity.NOISE_VOLTAGE, zero=True)]
+NoiseCurrent = Annotated[float, measured(quantity.NOISE_CURRENT, zero=True)]
+Warming = Annotated[float, measured(quantity.WARMING)]
+Supply = Annotated[float, BeforeValidator(_supply)]
+Ratings = Annotated[tuple[tuple[str, float], ...], several(_rating)]
+CoreName = Annotated[str, BeforeValidator(_core)]
+Wire = Annotated[float, BeforeValidator(_wire)]
+Vswr = Annotated[float, measured(quantity.VSWR)]
 Slope = Annotated[float, measured(quantity.SLOPE)]
 Number = Annotated[float, measured(quantity.NUMBER)]
 Share = Annotated[float, measured(quantity.SHARE)]

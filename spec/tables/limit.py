@@ -10,6 +10,9 @@ from ..requirements.measures import MEASURES
 from . import fields as f
 from .section import Problem, Section
 
+_FINEST_SETTLING = 1e-6  # the response in time is not known more closely
+_COARSEST_SETTLING = 0.5
+
 
 class Limit(Section):
     """One [[limit]]. Without `from` and `to` it holds over the passband, and without `port` at the main output."""
@@ -20,7 +23,15 @@ class Limit(Section):
     min: float | None = None
     max: float | None = None
     port: f.Nets | None = None
+    part: f.PartName | None = None
+    within: f.Share | None = None
     _has_bare_span: bool = PrivateAttr(default=False)
+    _has_bare_max: bool = PrivateAttr(default=False)
+
+    @property
+    def has_bare_max(self) -> bool:
+        """Whether `max` was written without a unit."""
+        return self._has_bare_max
 
     @property
     def has_bare_span(self) -> bool:
@@ -40,8 +51,13 @@ class Limit(Section):
     def _note_units(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         limit = handler(given)
         if isinstance(given, Mapping):
-            limit._has_bare_span = str(given.get("to", "")).strip()[-1:].isdigit()
+            limit._has_bare_span = _is_bare(given.get("to"))
+            limit._has_bare_max = _is_bare(given.get("max"))
         return limit
+
+
+def _is_bare(given: object) -> bool:
+    return str(given).strip()[-1:].isdigit()
 
 
 def limit_problems(limit: Limit) -> Iterator[Problem]:
@@ -56,3 +72,21 @@ def limit_problems(limit: Limit) -> Iterator[Problem]:
         yield Problem("from to", "is above to; swap them")
     if limit.of == "return-loss" and min(limit.min or 0, limit.max or 0) < 0:
         yield Problem("min max", 'return loss is positive: write S11 under -20 dB as min = "20 dB"')
+    if limit.of == "noise-figure" and min(limit.min or 0, limit.max or 0) < 0:
+        yield Problem("max min", 'no noise figure is under 0 dB; give one such as max = "3 dB"')
+    yield from _further_key_problems(limit)
+
+
+def _further_key_problems(limit: Limit) -> Iterator[Problem]:
+    measure = MEASURES[limit.of]
+    if measure.analysis == "power" and limit.part is None:
+        yield Problem("part", 'is missing: name the part, as in part = "C3"; [parts] rating bounds a whole kind')
+    if measure.analysis != "power" and limit.part is not None:
+        yield Problem("part", f"has no meaning for {measure.word}; remove it")
+    if limit.of != "settling-time":
+        if limit.within is not None:
+            yield Problem("within", f"has no meaning for {measure.word}; remove it")
+    elif limit.within is None:
+        yield Problem("within", 'is missing: say how near its final value it must stay, as in within = "1%"')
+    elif not _FINEST_SETTLING <= limit.within <= _COARSEST_SETTLING:
+        yield Problem("within", 'give from 0.0001 % to 50 %, as in within = "1%"')

@@ -10,6 +10,22 @@ from . import fields as f
 from .model import ModelTable, model_tables
 from .section import Problem, Section, by_path
 
+EVERY_OPAMP = "OPAMP"
+# What a single value stands for, in place of a table.
+_KEYS_OF_ONE_VALUE = {
+    "series": "RLC",
+    "tolerance": "RLC",
+    "q": "L",
+    "self_resonance": "L",
+    "esr": "C",
+    "lead_inductance": "C",
+    "voltage_noise": (EVERY_OPAMP,),
+    "current_noise": (EVERY_OPAMP,),
+    "rating": "RLC",
+    "core": "L",
+    "wire": "L",
+}
+
 
 class Parts(Section):
     """[parts]: what real parts are like. Each table is keyed by a kind (L) or by one part's name (L2)."""
@@ -36,12 +52,25 @@ class Parts(Section):
     grid_plate: f.Capacitance = 0.0
     opamp_gain: f.Gain = math.inf
     gbw: f.Frequency = math.inf
+    voltage_noise: dict[f.PartName, f.NoiseVoltage] = Field(default_factory=dict)
+    current_noise: dict[f.PartName, f.NoiseCurrent] = Field(default_factory=dict)
+    headroom: f.VoltageOrZero = 0.0
+    rating: dict[f.PartName, f.Ratings] = Field(default_factory=dict)
+    core: dict[f.PartName, f.CoreName] = Field(default_factory=dict)
+    wire: dict[f.PartName, f.Wire] = Field(default_factory=dict)
+    max_rise: f.Warming = 40.0
 
-    @field_validator("series", "tolerance", "q", "self_resonance", "esr", "lead_inductance", mode="before")
+    @property
+    def gives_noise(self) -> bool:
+        """Whether it says how noisy an op-amp is."""
+        return bool(self.voltage_noise or self.current_noise)
+
+    @field_validator(*_KEYS_OF_ONE_VALUE, mode="before")
     @classmethod
     def _one_value_for_all(cls, given: object, info: ValidationInfo) -> object:
-        kinds = {"q": "L", "self_resonance": "L", "esr": "C", "lead_inductance": "C"}.get(info.field_name or "", "RLC")
-        return by_path(given) if isinstance(given, dict) else dict.fromkeys(kinds, given)
+        if isinstance(given, dict):
+            return by_path(given)
+        return dict.fromkeys(_KEYS_OF_ONE_VALUE[info.field_name or ""], given)
 
     @field_validator("model", mode="before")
     @classmethod

@@ -1,0 +1,148 @@
+"""The report's chapters on time, noise and power."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ...base.display import SHARE, Table, show
+from ...base.text import one_line
+from ...netlists.devices import DEVICES
+from ...spec.under_test import CircuitUnderTest
+
+if TYPE_CHECKING:
+    from ...sim.figures.findings import Findings
+    from ...sim.figures.noise_findings import NoiseFinding
+    from ...sim.figures.power_findings import Clipping, PowerFinding, Worst
+    from ...sim.figures.time_findings import TimeFinding
+
+_MOST_CONTRIBUTIONS = 12
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A heading with some sentences, the names of its pictures, and tables."""
+
+    title: str
+    lines: Sequence[str]
+    pictures: Sequence[str]
+    tables: Sequence[Table]
+
+
+def picture_names(stem: str, count: int) -> list[str]:
+    """The names of an analysis's plots: time, time-2, and so on."""
+    return [stem if number == 1 else f"{stem}-{number}" for number in range(1, count + 1)]
+
+
+def chapters(findings: "Findings", under_test: CircuitUnderTest) -> list[Chapter]:
+    """One for each analysis that was run."""
+    found = []
+    if findings.time:
+        found.append(Chapter("Time", (), picture_names("time", len(findings.time)), [_time_table(findings.time)]))
+    if findings.noise:
+        lines = [line for finding in findings.noise for line in _noise_lines(finding)] + _req_lines(under_test)
+        tables = [_noise_table(finding) for finding in findings.noise]
+        found.append(Chapter("Noise", lines, picture_names("noise", len(findings.noise)), tables))
+    if findings.power:
+        found.append(
+            Chapter("Power", [_drive_line(findings.power, under_test)], ["power"], [_power_table(findings.power)])
+        )
+    if findings.clipping:
+        found.append(Chapter("Clipping", [_clipping_line(findings.clipping)], (), [_clipping_table(findings.clipping)]))
+    return found
+
+
+def _time_table(findings: Sequence["TimeFinding"]) -> Table:
+    rows = []
+    for finding in findings:
+        settling = (f"{show(time, 's')} to {show(share, SHARE)}" for share, time in finding.settling_times_s.items())
+        times = (show(finding.rise_time_s, "s"), show(finding.half_time_s, "s"), "; ".join(settling))
+        rows.append((finding.name, show(finding.overshoot, SHARE), *times, finding.method))
+    header = ("Response to a", "Overshoot", "Rise, 10 % to 90 %", "Half way after", "Settles in", "From")
+    return Table("", header, tuple(rows))
+
+
+def _noise_lines(finding: "NoiseFinding") -> list[str]:
+    lines = [f"The {finding.name} is {show(finding.volts, 'V')} rms, {finding.span}, at {finding.kelvin:.0f} K."]
+    if finding.figure_db is not None:
+        best, worst = (
+            f"{finding.figure_db[at]:.2f} dB at {show(finding.frequency_hz[at], 'Hz')}"
+            for at in (finding.figure_db.argmin(), finding.figure_db.argmax())
+        )
+        lines[0] += f" The noise figure runs from {best} to {worst}."
+    if cost := finding.termination:
+        lines.append(
+            f"The input termination, {one_line(cost.name)}, costs {cost.with_db - cost.without_db:.2f} dB: at "
+            f"{show(cost.frequency_hz, 'Hz')} the noise figure is {cost.with_db:.2f} dB with it, and would be "
+            f"{cost.without_db:.2f} dB without it, and without its match."
+        )
+    return lines + [f"Not modelled: {what}." for what in finding.left_out]
+
+
+def _req_lines(under_test: CircuitUnderTest) -> list[str]:
+    device = under_test.device
+    if device is None or device != DEVICES.get(device.name):
+        return []
+    return [
+        f"The {device.name}'s req of {show(device.req, 'Ω')} is an estimate from the pentode formula, not a data "
+        "sheet's figure. Induced grid noise is left out."
+    ]
+
+
+def _noise_table(finding: "NoiseFinding") -> Table:
+    listed = finding.contributions[:_MOST_CONTRIBUTIONS]
+    rest = finding.contributions[_MOST_CONTRIBUTIONS:]
+    rows = [(one_line(each.owner), each.cause, show(each.volts, "V", 3), f"{each.share:.1%}") for each in listed]
+    if rest:
+        volts = math.hypot(*(each.volts for each in rest))
+        rows.append((f"{len(rest)} more", "", show(volts, "V", 3), f"{sum(each.share for each in rest):.1%}"))
+    caption = (
+        "The shares are of the noise power. The load's counts in the rms noise, but not in the noise figure. Only a "
+        "semiconductor's model has flicker noise; all else is white."
+    )
+    title = f"Who makes the {finding.name}, {finding.span}"
+    return Table(title, ("Part", "Noise", "At the output, rms", "Share"), tuple(rows), caption)
+
+
+def _drive_line(power: "PowerFinding", under_test: CircuitUnderTest) -> str:
+    line = f"The source gives {show(power.drive_volts, 'V')} rms"
+    if ohms := under_test.probe.source_ohms:
+        line += f" behind {show(ohms, 'Ω')}, which makes {show(power.drive_volts**2 / (4 * ohms), 'W')} available"
+    line += f", at any one frequency {' or '.join(map(str, power.spans))}."
+    if power.load_vswr > 1:
+        line += f" The load has a VSWR of {show(power.load_vswr)}, at whichever phase is worst for each figure."
+    return line
+
+
+def _at(worst: "Worst", unit: str) -> tuple[str, str]:
+    return (show(worst.value, unit), show(worst.frequency_hz, "Hz")) if worst.value else ("", "")
+
+
+def _power_table(power: "PowerFinding") -> Table:
+    rows = []
+    for part in power.parts:
+        rating = "termination" if part.is_termination else show(*part.rating)
+        rows.append(
+            (one_line(part.name), *_at(part.volts, "V"), *_at(part.amperes, "A"), *_at(part.watts, "W"), rating)
+        )
+    header = ("Part", "Peak voltage", "At", "Current, rms", "At", "Dissipation", "At", "Rating to buy")
+    caption = "Each at its worst frequency. A coil or a capacitor dissipates only if it has a Q, an ESR or a model."
+    return Table("What each part bears", header, tuple(rows), caption).trimmed()
+
+
+def _clipping_line(clipping: "Clipping") -> str:
+    name, level = next(iter(clipping.levels.items()))
+    return (
+        f"{one_line(name)} clips first, when the source gives {show(level.value, 'V')} rms "
+        f"({show(level.value * math.sqrt(2), 'V')} peak) at {show(level.frequency_hz, 'Hz')}."
+    )
+
+
+def _clipping_table(clipping: "Clipping") -> Table:
+    rows = tuple((one_line(name), *_at(level, "V")) for name, level in clipping.levels.items())
+    caption = (
+        f"For a sine in the passband, with each op-amp resting midway between its rails and able to swing "
+        f"±{show(clipping.swing_volts, 'V')}; [parts] headroom says how far short of a rail it stops. Slew rate and "
+        "output current may limit it sooner."
+    )
+    return Table("", ("Op-amp", "Clips at an input of, rms", "At"), rows, caption)
