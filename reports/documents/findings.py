@@ -81,7 +81,7 @@ def _coil(choice: "CoilChoice") -> Document:
             "core": coil.core.name,
             "named": choice.is_named,
             "turns": int(coil.turns),
-            "wire_metres": coil.wire,
+            "wire_metres": float(coil.wire),
             "fill": float(coil.fill),
             "peak_tesla": choice.toroid.tesla,
             "watts": choice.toroid.watts,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...base.display import show
 from ...netlists.circuit import GROUND, Circuit, Element
 from ...netlists.probe import Pair
 from ...spec.parts.buying import setting
-from ...spec.parts.cores import CORES, Coil, wound
+from ...spec.parts.cores import CORES, Coil
 from ...spec.requirements.bands import Span
 from ...spec.requirements.measures import Signal
 from ...spec.requirements.requirement import Requirement
@@ -129,10 +129,10 @@ class Stresses:
         if signal == "amperes":
             return np.asarray(np.sqrt(alternating + direct))
         coil = self.coils[piece.part]
-        if piece.itself:
-            coil = Coil(coil.core, coil.wire, solved.value(piece.itself))
-        if signal == "fill":
+        if signal == "fill":  # a coil that is off its value has no more turns for that
             return coil.fill + np.zeros((1, len(solved.frequency_hz)))
+        if piece.itself:
+            coil = replace(coil, henries=solved.value(piece.itself))
         if signal == "flux":
             return coil.tesla(_PEAK * np.sqrt(alternating) + np.sqrt(direct))
         estimated = coil.watts(np.sqrt(alternating), np.sqrt(direct), solved.frequency_hz)
@@ -199,7 +199,7 @@ def _named_coils(subject: Subject, pieces: Sequence[Piece]) -> dict[str, Coil]:
         part = coils[piece.part]
         core = CORES.get(setting(real.core, part) or "")
         if core and part.name not in found:
-            found[part.name] = wound(core, (piece.itself or part).value, setting(real.wire, part))
+            found[part.name] = Coil(core, (piece.itself or part).value, setting(real.wire, part))
     return found
 
 

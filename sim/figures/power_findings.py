@@ -11,7 +11,7 @@ from ...base.display import show
 from ...base.text import listing, one_line
 from ...netlists.blocks import Part
 from ...spec.parts.buying import setting
-from ...spec.parts.cores import CORES, MOST_TESLA, Coil, Core, air_wire, wound
+from ...spec.parts.cores import CORES, MOST_TESLA, Coil, Core, air_wire
 from ...spec.parts.ratings import rating_to_buy
 from ...spec.parts.winding import suits
 from ...spec.requirements.bands import Span
@@ -152,7 +152,7 @@ def _coil_choice(subject: Subject, part: Part, stress: PartStress, frequency_hz:
     henries = pieces.get(part.name, (part.value,))[0]
 
     def on(core: Core) -> Wound:
-        coil = wound(core, henries, setting(real.wire, part))
+        coil = Coil(core, henries, setting(real.wire, part))
         estimated = coil.watts(stress.amperes_curve, 0.0, frequency_hz).max()
         watts = np.maximum(estimated, stress.watts.value)
         tesla = coil.tesla(np.asarray(math.sqrt(2) * stress.amperes.value))

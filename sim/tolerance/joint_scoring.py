@@ -9,6 +9,7 @@ import numpy as np
 from ...base.arrays import Complexes, Floats
 from ...netlists.circuit import Circuit
 from ...netlists.probe import Probe
+from ...spec.requirements.measures import FILL
 from ...spec.requirements.requirement import Requirement
 from ...spec.under_test import CircuitUnderTest
 from ..engines.simulators import Engine
@@ -97,11 +98,11 @@ def _error(requirement: Requirement, quick: float, full: Check) -> float:
     """The difference as a share of the figure or of its bound, whichever is greater.
 
     It does not count where both miss the bound. Nor does it for a settling time that both meet: that jumps by half a
-    cycle as a lobe of the ringing leaves the band.
+    cycle as a lobe of the ringing leaves the band. The room for a wire is the nominal coil's in every trial.
     """
     passes = bool(requirement.margin(np.asarray(quick)) >= -requirement.rounding)
     agrees = passes == full.passed
-    if not full.judged or (agrees and (not passes or requirement.within)):
+    if not full.judged or requirement.measure is FILL or (agrees and (not passes or requirement.within)):
         return 0.0
     difference = abs(float(quick) - full.value) / (max(abs(full.value), abs(full.limit)) or 1)
     return difference if math.isfinite(difference) else math.inf

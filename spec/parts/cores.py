@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,16 +49,16 @@ class Core:
         """The nearest whole number of turns."""
         return np.asarray(np.maximum(np.rint(np.sqrt(henries / self.henries_per_turn_squared)), 1))
 
-    def fill(self, turns: Floats, wire: float) -> Floats:
+    def fill(self, turns: Floats, wire: Floats | float) -> Floats:
         """The share of one layer that the turns take, around the hole."""
         thickness = wire * _ENAMELLED
-        circle = math.pi * max(self.inside - thickness, thickness / math.pi)
+        circle = math.pi * np.maximum(self.inside - thickness, thickness / math.pi)
         return np.asarray(turns * thickness / (circle * _WOUND_SHARE))
 
-    def thickest_wire(self, turns: Floats) -> float:
+    def thickest_wire(self, turns: Floats) -> Floats:
         """The thickest common wire that fits in one layer, or else the thinnest."""
         wires = [awg_metres(gauge) for gauge in _GAUGES]
-        return next((wire for wire in wires if self.fill(turns, wire) <= 1), wires[-1])
+        return np.select([self.fill(turns, wire) <= 1 for wire in wires], wires, wires[-1])
 
 
 CORES = {
@@ -91,11 +92,16 @@ def air_wire(amperes: float, frequency_hz: float, warming: float) -> float:
 
 @dataclass(frozen=True)
 class Coil:
-    """A core wound in one layer with a wire of this diameter. `henries` may be a column, one for each trial."""
+    """A core wound in one layer. `henries` may be a column, one for each trial."""
 
     core: Core
-    wire: float
     henries: Floats | float
+    given_wire: float | None = None
+
+    @cached_property
+    def wire(self) -> Floats:
+        """The copper's diameter: the one that is given, or else the thickest that fits."""
+        return self.core.thickest_wire(self.turns) if self.given_wire is None else np.asarray(self.given_wire)
 
     @property
     def turns(self) -> Floats:
@@ -110,7 +116,7 @@ class Coil:
     @property
     def winding(self) -> str:
         """The turns and the wire, in words."""
-        return f"{int(self.turns)} turns of {wire_text(self.wire)}"
+        return f"{int(self.turns)} turns of {wire_text(float(self.wire))}"
 
     def tesla(self, peak_amperes: Floats) -> Floats:
         """The flux density, from N·B·A = L·I."""
@@ -140,12 +146,7 @@ class Coil:
     def warming(self, watts: Floats) -> Floats:
         """The rise in °C in still air: (mW for each cm² of the wound coil's surface)^0.833."""
         outside = self.core.outside + 2 * self.wire
-        inside = max(self.core.inside - 2 * self.wire, 0)
+        inside = np.maximum(self.core.inside - 2 * self.wire, 0)
         height = self.core.height + 2 * self.wire
         surface = math.pi / 2 * (outside**2 - inside**2) + math.pi * (outside + inside) * height
         return np.asarray((watts * 1e3 / (surface * 1e4)) ** _COOLING)
-
-
-def wound(core: Core, henries: float, wire: float | None) -> Coil:
-    """A coil on this core, with the thickest wire that fits unless one is given."""
-    return Coil(core, wire or core.thickest_wire(core.turns_for(henries)), henries)
