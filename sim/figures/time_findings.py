@@ -10,6 +10,7 @@ from ...spec.requirements.limits import stimulus
 from ...spec.requirements.requirement import Requirement
 from ..engines.simulators import Ngspice
 from ..verdicts.checks import Check, at_most
+from .modes import Modes
 from .subject import Subject
 from .timing import USUAL_WITHIN, Stimulus, by_stimulus
 from .transient import simulated
@@ -17,6 +18,7 @@ from .waveform import Waveform
 
 _AGREEMENT = 5e-3  # of the final value: ngspice's steps are no truer
 _FINENESSES = (1, 6, 36)  # long ringing needs finer steps
+_MOST_CYCLES = 30  # in a time constant
 _PAST_SETTLING = 1.5  # how much longer than that the run is
 _COMPARED_WITHIN = 1e-3
 _FIRST_STEPS = 1e-4  # of the run: here ngspice is still finding its way over whatever jumps at once
@@ -71,6 +73,14 @@ def _difference(ours: Waveform, transient: Waveform) -> float:
     return float(abs(expected - transient.values[0])[time > _FIRST_STEPS * time[-1]].max())
 
 
+def _require_brief_ringing(modes: Modes, until_s: float) -> None:
+    """A run that differs is evidence only if its steps could follow all that rings."""
+    rates = modes.rates[0][abs(modes.amplitudes[0]) > _AGREEMENT / 10]
+    cycles = (abs(rates) * np.minimum(-1 / rates.real, until_s)).max(initial=0) / (2 * np.pi)
+    if cycles > _MOST_CYCLES:
+        raise SimulatorError(f"it rings for {cycles:,.0f} cycles, which is more than the steps can follow")
+
+
 def time_findings(subject: Subject, requirements: Sequence[Requirement]) -> tuple[TimeFinding, ...]:
     """One for each stimulus that gives a course."""
     return tuple(finding for group in by_stimulus(requirements) for finding in _finding(subject, group))
@@ -96,6 +106,8 @@ def _finding(subject: Subject, group: Sequence[Requirement]) -> Iterator[TimeFin
                 )
                 if _difference(course.waveform, transient) <= _AGREEMENT / 2:
                     break
+            else:
+                _require_brief_ringing(course.modes, until_s)
         except SimulatorError as error:
             transient = None
             warnings.append(f"The response to a {name} was not confirmed by a transient run: {error}.")

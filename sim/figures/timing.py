@@ -189,8 +189,8 @@ class TimeGauge:
     @property
     def cost(self) -> int:
         """See Gauge."""
-        fitting = 30 * len(self._grid) * (self._count + 2) ** 2
-        return self._solver.cost + fitting + self._panels.points * (20 + 4 * self._count)
+        fitting = 60 * len(self._grid) * (self._count + 2) ** 2
+        return self._solver.cost + fitting + self._panels.points * (50 + 8 * self._count)
 
     def values(self, factors: Factors, trials: int) -> Floats:
         """See Gauge."""

@@ -23,8 +23,9 @@ _SMALL_OUTPUT = 1e-4
 _EDGE_STEPS = 40  # for a signal to be switched on, in a circuit with lines: ngspice makes a sharp edge ring in those
 _STEPS_A_CYCLE = 100
 _STEPS_A_ROOT_CYCLE = 20  # for each cycle, times the root of their number: coarse steps detune a sharp resonance
-_CAREFUL = (("reltol", 1e-6), ("trtol", 1.0), ("chgtol", 1e-16))
-_EVEN_STEPS = (("trtol", 1e6),)  # none shorter than asked for, whatever its error
+_CLOSER = 30.0  # the start of a step is run again in steps so many times finer,
+_CLOSER_LOOKS = 2  # and so often
+_EVEN_STEPS = (("trtol", 1e6),)  # left to choose, ngspice can take for ever over rounding errors
 _SMALL_SIGNAL = (("reltol", 1e-6), ("vntol", 1e-9), *_EVEN_STEPS)
 _TIME = Formula("time")
 _PARTS = ("re", "im")
@@ -59,22 +60,37 @@ def simulated(
     if any(HERTZ in formula.branches() for formula in formulas):
         raise SimulatorError("a source that is a function of frequency has no course in time")
     at_hz = carrier_hz or _NEARLY_DC / until_s
-    volts = swept(circuit, nodes_of([output]), [(at_hz, at_hz, 1)], engine)
-    gain = complex((volts[output[0]] - volts[output[1]])[0])
+    steady = swept(circuit, nodes_of([output]), [(at_hz, at_hz, 1)], engine)
+    gain = complex((steady[output[0]] - steady[output[1]])[0])
     if not gain:
         raise SimulatorError("nothing reaches the output")
     run = _Run(engine, until_s, _STEPS * fineness)
-    if not circuit.is_linear:
-        time, amplitude = _small_signal(circuit, output, carrier_hz, abs(gain), run)
-    elif carrier_hz:
-        time, amplitude = _at_baseband(circuit, output, carrier_hz, run)
-    else:
-        stepped = replace(_stepped(circuit), options=_CAREFUL)
-        time, (real,) = run.of(stepped, [output])
-        amplitude = real.astype(complex)
-    if not carrier_hz:
-        return Waveform(time, (amplitude / gain).real[None])
-    return _detected(time, amplitude / gain, window_of(carrier_hz))
+    if carrier_hz:
+        if circuit.is_linear:
+            time, amplitude = _at_baseband(circuit, output, carrier_hz, run)
+        else:
+            time, amplitude = _small_signal(circuit, output, carrier_hz, abs(gain), run)
+        return _detected(time, amplitude / gain, window_of(carrier_hz))
+    time, volts = _step(circuit, output, abs(gain), run)
+    for _ in range(0 if _has_lines(circuit) else _CLOSER_LOOKS):
+        run = _Run(engine, run.until_s / _CLOSER, _STEPS)
+        early_time, early_volts = _step(circuit, output, abs(gain), run)
+        is_later = time > early_time[-1]
+        time = np.r_[early_time, time[is_later]]
+        volts = np.r_[early_volts, volts[is_later]]
+    return Waveform(time, (volts / gain).real[None])
+
+
+def _step(circuit: Circuit, output: Pair, gain: float, run: _Run) -> tuple[Floats, Floats]:
+    if circuit.is_linear:
+        time, (volts,) = run.of(replace(_stepped(circuit), options=_EVEN_STEPS), [output])
+        return time, volts
+    time, amplitude = _small_signal(circuit, output, 0.0, gain, run)
+    return time, amplitude.real
+
+
+def _has_lines(circuit: Circuit) -> bool:
+    return any(element.kind in "TO" for element in circuit.elements)
 
 
 def _stepped(circuit: Circuit) -> Circuit:
@@ -150,8 +166,7 @@ def _small_signal(
     if steps > _MOST_STEPS:
         raise SimulatorError(f"it rings for {cycles:,.0f} cycles, which is too long for a transient run")
     size = min(_SMALL_INPUT, _SMALL_OUTPUT / gain) * _STEPS / run.steps
-    has_lines = any(element.kind in "TO" for element in circuit.elements)
-    edge_s = _EDGE_STEPS * run.until_s / steps if has_lines else 0.0
+    edge_s = _EDGE_STEPS * run.until_s / steps if _has_lines(circuit) else 0.0
 
     def response(shape: Formula | float) -> tuple[Floats, Floats]:
         switched_on = Formula("*", (_switch(edge_s), Formula("*", (size, shape))))

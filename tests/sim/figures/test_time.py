@@ -169,3 +169,18 @@ def test_tuning_meets_a_limit_in_time():
     assert tuned.nearest.worst.outcome == "FAIL"
     assert tuned.passed
     assert tuned.tuned.values["R1"][0] * tuned.tuned.values["C1"][0] * math.log(9) <= 2e-6
+
+
+def test_a_balanced_ladder_rings_as_a_plain_one():
+    plain, balanced = (result_of(design(limit=ALL, balanced=flag, parts={"q": 200})) for flag in (False, True))
+    assert figures(balanced) == pytest.approx(figures(plain), rel=1e-4)
+    assert_confirmed(balanced)
+
+
+def test_ringing_that_ngspice_cannot_follow_is_judged_and_said_to_be_unconfirmed():
+    limits = [OVERSHOOT | {"max": "100%"}, SETTLING | {"max": "1 s"}]
+    result = result_of(own("V1 in 0 AC 1\nR1 in a 0.1\nL1 a out 1m\nC1 out 0 1n", *limits))
+    assert value_of(result, "overshoot") == pytest.approx(math.exp(-math.pi * 5e-5), rel=1e-5)
+    assert value_of(result, "settling time") == pytest.approx(math.log(100) * 2e-3 / 0.1, rel=5e-3)
+    assert result.passed
+    assert "not confirmed" in result.synthesis.warnings[0]
