@@ -9,7 +9,7 @@ from ..base.errors import InputError
 from ..base.zpk import Zpk
 from ..netlists.blocks import SECOND_LEG, Branch, Crystal, Stage, Tube, parts_in
 from ..netlists.circuit import GROUND, Circuit, Subcircuit
-from ..netlists.crystals import crystal_model
+from ..netlists.crystals import Quartz, crystal_model
 from ..netlists.devices import OPAMP, TUBE, opamp_model, tube_model
 from ..netlists.probe import Pair, Probe
 from ..netlists.wiring import wire
@@ -95,6 +95,12 @@ def _assembled(design: Design, realised: Realisation, shop: Shop) -> Synthesis:
         wired_nodes=tuple(node for node in ideal.nodes if node not in driven),
         q_hz=response.reference_hz,
         device=realised.device,
+        quartz=_quartz(realised),
+        own_q_hz={
+            part.name: (arm.response or response).reference_hz
+            for arm in realised.further
+            for part in parts_in(*arm.blocks)
+        },
     )
     outputs = [_output(MAIN_OUTPUT, realised, response, ideal)]
     for branch, arm in zip(branches, realised.further, strict=True):
@@ -127,9 +133,13 @@ def _models(realised: Realisation) -> tuple[Subcircuit, ...]:
         models.append(tube_model(realised.device))
     if _gain_from(realised) == "feedback":
         models.append(opamp_model())
-    if crystals := [block for block in realised.blocks if isinstance(block, Crystal)]:
-        models.append(crystal_model(crystals[0].quartz))
+    if quartz := _quartz(realised):
+        models.append(crystal_model(quartz))
     return tuple(models)
+
+
+def _quartz(realised: Realisation) -> Quartz | None:
+    return next((block.quartz for block in realised.blocks if isinstance(block, Crystal)), None)
 
 
 def _gain_from(realised: Realisation) -> GainSource:

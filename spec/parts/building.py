@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ...netlists.blocks import Part
 from ...netlists.circuit import GROUND, Circuit, Element, Subcircuit
+from ...netlists.crystals import CRYSTAL, Quartz, crystal_model
 from ...netlists.devices import OPAMP, TUBE, Device, opamp_model, tube_model
 from ...netlists.parasitics import Parasitics, with_parasitics
 from ..design import Design
@@ -30,11 +31,14 @@ EFFECTS = {
     "opamp_gain": "op-amp gain",
     "gbw": "op-amp gain-bandwidth",
 }
-# What a tolerance may name inside a subcircuit: the element, and the power of the spread that it follows.
+# What a tolerance may name inside a subcircuit: the elements that follow it, each with the power of the spread.
 INNER_FIGURES = {
-    TUBE: {"GM": ("GM", 1), "CIN": ("CIN", 1), "COUT": ("COUT", 1), "CGP": ("CGP", 1), "RP": ("RP", 1)},
-    OPAMP: {"GBW": ("CGBW", -1)},
+    TUBE: {"GM": {"GM": 1}, "CIN": {"CIN": 1}, "COUT": {"COUT": 1}, "CGP": {"CGP": 1}, "RP": {"RP": 1}},
+    OPAMP: {"GBW": {"CGBW": -1}},
+    CRYSTAL: {"FS": {"CM": -2}, "LM": {"LM": 1, "CM": -1, "RM": 1}, "CP": {"CP": 1}, "Q": {"RM": -1}},
 }
+CRYSTAL_Q = "CRYSTAL"  # the name under which [parts] q gives the crystals'
+_CHIEF_FIGURES = ("GM", "FS")  # variables even with no tolerance, since a wrong one can be found
 Followers = tuple[tuple[str, float], ...]
 
 
@@ -62,7 +66,8 @@ class Builder:
     """Makes as-built circuits from one ideal one.
 
     `terminations` name the resistors at its ends. `wired_nodes` are the nodes that have wiring, and so strays.
-    `q_hz` is where a Q holds unless [parts] says otherwise. `models` are the makers' models, by part.
+    `q_hz` is where a Q holds unless [parts] says otherwise, and `own_q_hz` has the parts that work at another
+    frequency. `models` are the makers' models, by part.
     """
 
     design: Design
@@ -73,6 +78,8 @@ class Builder:
     wired_nodes: tuple[str, ...]
     q_hz: float
     device: Device | None = None
+    quartz: Quartz | None = None
+    own_q_hz: Mapping[str, float] = field(default_factory=dict)
     models: Mapping[str, PartModel] = field(default_factory=dict)
 
     def chosen(self) -> dict[str, Pieces]:
@@ -125,13 +132,17 @@ class Builder:
         models = {subcircuit.name: subcircuit for subcircuit in self.ideal.subcircuits}
         if self.device:
             models[TUBE] = tube_model(self.device, real.plate_resistance, real.grid_plate)
+        if self.quartz:
+            models[CRYSTAL] = crystal_model(self.quartz, real.q.get(CRYSTAL_Q, math.inf))
         if OPAMP in models:
             models[OPAMP] = opamp_model(real.opamp_gain, real.gbw)
         return models
 
     def _real_part(self, piece: Element, part: Part, real: Parts, taken: set[str]) -> tuple[list[Element], Followers]:
         """The piece with its parasitics, and the elements that follow its value."""
-        extras, powers = _parasitics(piece.value, part, real, real.q_frequency or self.q_hz)
+        extras, powers = _parasitics(
+            piece.value, part, real, real.q_frequency or self.own_q_hz.get(part.name, self.q_hz)
+        )
         # A user's file may give the part parasitics of its own already; these come on top, under other names.
         stand_in = piece
         while any(extra.name in taken for extra in with_parasitics(stand_in, extras)[1:]):
@@ -168,16 +179,18 @@ def _parasitics(value: float, part: Part, real: Parts, q_hz: float) -> tuple[Par
 
 
 def _figures(element: Element, real: Parts, models: Mapping[str, Subcircuit]) -> list[Variable]:
-    """What has a tolerance in an element that is no part: a device's figures, or a termination named outright."""
+    """What has a tolerance in an element that is no part: a device's figures, a coupling, or an end named outright."""
     if element.kind != "X":
-        if element.name not in real.tolerance:
+        by_kind = real.tolerance.get("K") if element.kind == "K" else None
+        tolerance = real.tolerance.get(element.name, by_kind)
+        if tolerance is None:
             return []
-        return [Variable(element.name, element.name, real.tolerance[element.name], ((element.name, 1),))]
+        return [Variable(element.name, element.name, tolerance, ((element.name, 1),))]
     model = models[element.refs[0]]
     present = {inner.name for inner in model.elements}
     found = []
-    for key, (inner, power) in INNER_FIGURES.get(model.name, {}).items():
-        if key in real.tolerance and inner in present:
-            followers = ((f"{element.name}.{inner}", power),)
-            found.append(Variable(f"{element.name} {key.lower()}", element.name, real.tolerance[key], followers))
+    for key, powers in INNER_FIGURES.get(model.name, {}).items():
+        followers = tuple((f"{element.name}.{inner}", power) for inner, power in powers.items() if inner in present)
+        if followers and (key in real.tolerance or key in _CHIEF_FIGURES):
+            found.append(Variable(f"{element.name} {key.lower()}", element.name, real.tolerance.get(key, 0), followers))
     return found

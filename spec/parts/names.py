@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...base.text import quoted, suggestion
 from ...netlists.devices import OPAMP, TUBE
-from .building import INNER_FIGURES, Builder
+from .building import CRYSTAL_Q, INNER_FIGURES, Builder
 
 # The kinds of part that each table may name.
 _KINDS = {
@@ -29,6 +29,8 @@ def name_mistakes(builder: Builder) -> Iterator[str]:
         known = [*kinds, *(part.name for part in builder.parts if part.kind in kinds)]
         if key == "tolerance":
             known += _other_variables(builder)
+        if key == "q" and builder.quartz:
+            known.append(CRYSTAL_Q)
         for name in getattr(design.parts, key):
             if name not in known:
                 yield f"[parts] {key}: {quoted(name)} names nothing here that has one; {suggestion(name, known)}"
@@ -48,7 +50,8 @@ def name_mistakes(builder: Builder) -> Iterator[str]:
 def _other_variables(builder: Builder) -> list[str]:
     figures = [word for model in builder.ideal.subcircuits for word in INNER_FIGURES.get(model.name, ())]
     factors = [e.name for e in builder.ideal.elements if e.kind in "KEFGH" and "." not in e.name]
-    return ["STRAY", *builder.terminations, *figures, *factors]
+    couplings = ["K"] if any(e.kind == "K" for e in builder.ideal.elements) else []
+    return ["STRAY", *builder.terminations, *figures, *factors, *couplings]
 
 
 def _device_mistakes(builder: Builder) -> Iterator[str]:
@@ -65,6 +68,8 @@ def _device_mistakes(builder: Builder) -> Iterator[str]:
         is_a_figure = any(word in INNER_FIGURES.get(model, ()) for model in inside)
         if is_a_figure and word in real.tolerance and not real.gives(key):
             yield f"[parts] tolerance: {word.lower()} has no value to vary about; give {key} too"
+    if builder.quartz and "Q" in real.tolerance and CRYSTAL_Q not in real.q:
+        yield "[parts] tolerance: q has no value to vary about; give q = { crystal = 100000 } too"
 
 
 def _coupling_mistakes(builder: Builder) -> Iterator[str]:

@@ -3,9 +3,30 @@
 import polebench
 import pytest
 from helpers import ACTIVE, AMPLIFIER, LOWPASS, saved, synthesised
+from matplotlib.patches import Circle
 from polebench.reports.drawing.layout import sheet
 
 BANDSTOP = {"band": "bandstop", "passband": [8e6, 12e6], "family": "elliptic", "stopband": [9e6, 10.7e6], "order": 5}
+BANDPASS = {"band": "bandpass", "passband": [9e6, 11e6]}
+CRYSTALS = LOWPASS | {
+    "band": "bandpass",
+    "passband": None,
+    "bandwidth": 2400,
+    "order": 8,
+    "topology": "crystal-ladder",
+    "crystal": {"fs": 4913570, "lm": 0.0697, "cp": 3.66e-12},
+    "load": 3000,
+}
+TRANSISTOR = {"name": "2N3904", "gm": 0.04, "cin": 10e-12, "cout": 2e-12}
+RADIO = [
+    LOWPASS | BANDSTOP | {"balanced": True},
+    LOWPASS | {"balanced": True, "load": "open"},
+    LOWPASS | BANDPASS | {"topology": "diplexer", "order": 7},
+    LOWPASS | {"topology": "diplexer", "source": 0, "order": 2},
+    CRYSTALS,
+    AMPLIFIER | BANDPASS | {"interstage": "double-tuned", "order": 3, "device": TRANSISTOR, "gain": 100},
+    AMPLIFIER | BANDPASS | {"interstage": "double-tuned", "load": "open"},
+]
 FORMS = [
     AMPLIFIER,
     LOWPASS | {"order": 1},
@@ -23,7 +44,7 @@ FORMS = [
 ]
 
 
-@pytest.mark.parametrize("keys", FORMS)
+@pytest.mark.parametrize("keys", [*FORMS, *RADIO, LOWPASS | {"balanced": True, "order": 1}, RADIO[0] | {"source": 0}])
 def test_the_drawn_wires_make_the_netlists_nodes(keys):
     synthesis = synthesised(keys)
     assert_drawn_as_wired(synthesis)
@@ -59,7 +80,9 @@ def assert_drawn_as_wired(under_test):
     assert all(a[0] == b[0] or a[1] == b[1] for a, b in drawn.wires)
 
 
-@pytest.mark.parametrize("keys", [*FORMS[:7:2], LOWPASS | BANDSTOP | {"order": 31, "stopband": [8.1e6, 11.85e6]}])
+@pytest.mark.parametrize(
+    "keys", [*FORMS[:7:2], *RADIO[::2], RADIO[5], LOWPASS | BANDSTOP | {"order": 31, "stopband": [8.1e6, 11.85e6]}]
+)
 def test_every_part_is_labelled_and_no_labels_collide(keys):
     synthesis = synthesised(keys)
     figure = polebench.figures(synthesis)["schematic"]
@@ -68,3 +91,12 @@ def test_every_part_is_labelled_and_no_labels_collide(keys):
     assert set(synthesis.values) <= {text.get_text().split()[0] for text in texts}
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+def test_only_the_5847_is_drawn_as_a_pentode():
+    def envelopes(device):
+        figure = polebench.figures(synthesised(AMPLIFIER, device=device))["schematic"]
+        return sum(isinstance(patch, Circle) and patch.radius > 0.6 for patch in figure.axes[0].patches)
+
+    assert envelopes("5847") == 4
+    assert envelopes(TRANSISTOR) == 0
