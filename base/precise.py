@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from typing import Any, TypeAlias
 
 import mpmath
@@ -58,7 +58,9 @@ class Poly:
         if not isinstance(x, mp.mpc) or self.degree < 2:
             return reduce(lambda total, term: total * x + term, reversed(self.terms), mp.zero)
         # The remainder by x's own real quadratic has the same value, and takes only real arithmetic.
-        twice_real, squared, high, low = 2 * x.real, x.real**2 + x.imag**2, self.terms[-1], self.terms[-2]
+        twice_real = 2 * x.real
+        squared = x.real**2 + x.imag**2
+        low, high = self.terms[-2:]
         for term in self.terms[-3::-1]:
             high, low = low + twice_real * high, term - squared * high
         return high * x + low
@@ -87,11 +89,21 @@ class Poly:
 
     def over_quadratic(self, constant: Precise) -> "Poly":
         """The quotient by s² + constant, which must be a factor."""
-        rest, quotient = list(self.terms), [mp.zero] * (self.degree - 1)
+        rest = list(self.terms)
+        quotient = [mp.zero] * (self.degree - 1)
         for power in range(self.degree - 2, -1, -1):
             quotient[power] = rest[power + 2]
             rest[power] = _difference(rest[power], quotient[power] * constant)
         return Poly.of(quotient if self.terms[0] else [0, *quotient[1:]])
+
+    def without_root(self, root: Precise) -> "Poly":
+        """The quotient by x − root, which must be a factor."""
+        falling = accumulate(reversed(self.terms[1:]), lambda carried, term: term + carried * root)
+        return Poly.of(reversed(list(falling)))
+
+    def derivative(self) -> "Poly":
+        """Its slope."""
+        return Poly.of(power * term for power, term in enumerate(self.terms)).shifted(-1)
 
     def part(self, parity: int) -> "Poly":
         """The even (0) or odd (1) powers alone."""
@@ -138,14 +150,15 @@ def _isolated(monic: Poly) -> NDArray[np.complex128]:
 
 def _polished(monic: Poly, rough: NDArray[np.complex128], digits: int) -> list[Precise]:
     """Aberth's iteration. Only the Newton quotient needs extended precision."""
-    slope = Poly.of(power * term for power, term in enumerate(monic.terms)).shifted(-1)
+    slope = monic.derivative()
     roots = [mp.mpc(root) for root in rough]
     unsettled = set(range(len(roots)))
     for _ in range(600):
         for index in sorted(unsettled):
-            root, gaps = roots[index], rough[index] - rough
+            root = roots[index]
+            gaps = rough[index] - rough
             close = abs(gaps) <= 1e-10 * abs(rough[index])  # itself, and any that doubles cannot tell from it
-            push = sum(1 / gap for other in np.flatnonzero(close) if (gap := root - roots[other]))
+            push = sum(1 / (root - roots[other]) for other in np.flatnonzero(close) if roots[other] != root)
             value = monic(root)
             step = value and value / (slope(root) - value * (push + complex((1 / gaps[~close]).sum())))
             roots[index] -= step

@@ -51,6 +51,14 @@ class Zpk:
 
     def peak(self, low_hz: float = 0.0, high_hz: float = np.inf) -> float:
         """The greatest magnitude over a range of frequencies."""
+        return self._top(low_hz, high_hz)[1]
+
+    def peak_hz(self) -> float:
+        """Where the magnitude is greatest."""
+        return self._top(0.0, np.inf)[0]
+
+    def _top(self, low_hz: float, high_hz: float) -> tuple[float, float]:
+        """The peak's frequency and magnitude: a grid that is fine beside each pole, then a zoom on each high point."""
         poles = self.poles_hz[self.poles_hz.imag >= 0]
         near = (poles.imag[:, None] + poles.real[:, None] * np.linspace(-2, 2, 17)).ravel()
         wide = np.geomspace(abs(poles).min() / 1e8, abs(poles).max() * 1e8, 500)
@@ -58,13 +66,16 @@ class Zpk:
         level = abs(self.at(grid))
         tops = np.flatnonzero((level >= np.r_[0, level[:-1]]) & (level >= np.r_[level[1:], 0]))
         tops = tops[level[tops] > 0.8 * level.max()]
-        low, high = grid[np.maximum(tops - 2, 0)], grid[np.minimum(tops + 2, len(grid) - 1)]
+        low = grid[np.maximum(tops - 2, 0)]
+        high = grid[np.minimum(tops + 2, len(grid) - 1)]
         for _ in range(7):
             zoom = np.linspace(low, high, 17, axis=1)
             level = abs(self.at(zoom))
-            best, step = zoom[np.arange(len(zoom)), level.argmax(1)], (high - low) / 16
-            low, high = np.maximum(best - step, low), np.minimum(best + step, high)
-        return float(level.max())
+            best = zoom[np.arange(len(zoom)), level.argmax(1)]
+            step = (high - low) / 16
+            low = np.maximum(best - step, low)
+            high = np.minimum(best + step, high)
+        return float(zoom.flat[level.argmax()]), float(level.max())
 
 
 def conjugate_closed(roots: Iterable[complex]) -> tuple[complex, ...]:

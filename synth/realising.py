@@ -1,8 +1,8 @@
 """From a design to a row of blocks, or to the curve alone; or else to a refusal whose cures have been tried."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import TypeVar
 
 from pydantic import ValidationError
@@ -23,6 +23,7 @@ from .topologies import TOPOLOGIES
 from .topologies.topology import Realisation, matched_gain
 
 _FURTHER_ORDERS = 2  # one of each parity
+_MOST_HALFWAY = 3
 _S = TypeVar("_S", bound=Section)
 
 
@@ -38,7 +39,9 @@ def asked_curve(design: Design) -> Zpk:
 
 def working(design: Design, cure: Cure) -> tuple[Cure, Realisation] | None:
     """The cure as it must be written for this design, and the circuit that it gives; None if that is refused."""
-    return _tried(design, cure, _in_topology)
+    written = _written_for(design, cure)
+    outcome = _tried(design, written, _in_topology)
+    return (written, outcome) if isinstance(outcome, Realisation) else None
 
 
 def _in_topology(design: Design) -> Realisation:
@@ -60,19 +63,32 @@ def _made_or_refused(design: Design, make: Maker) -> Realisation:
     try:
         return _made(design, make)
     except Refusal as refusal:
-        cures = [str(cure) for cure in _first_of_each(refusal.kinds, lambda cure: _tried(design, cure, make))]
-        ending = f"what would work is {', or '.join(cures)}" if cures else "no single change that was tried cures it"
+        cures = ", or ".join(map(str, _cures(design, refusal, make)))
+        ending = f"what would work is {cures}" if cures else "no change that was tried cures it"
         raise NoCircuitError(f"{refusal}; {ending}") from None
 
 
-def _first_of_each(
-    kinds: Iterable[Iterable[Cure]], tried: Callable[[Cure], tuple[Cure, Realisation] | None]
-) -> Iterator[Cure]:
-    for kind in kinds:
+def _cures(design: Design, refusal: Refusal, make: Maker) -> list[Cure]:
+    """The first of each kind that works. Failing those, one that only meets a second refusal, with a cure for that."""
+    found = []
+    halfway = []
+    for kind in refusal.kinds:
         for cure in kind:
-            if found := tried(cure):
-                yield found[0]
+            written = _written_for(design, cure)
+            outcome = _tried(design, written, make)
+            if isinstance(outcome, Realisation):
+                found.append(written)
                 break
+            if outcome:
+                halfway.append((written, outcome))
+    if found:
+        return found
+    for first, second_refusal in halfway[:_MOST_HALFWAY]:
+        for second in chain.from_iterable(second_refusal.kinds):
+            both = _written_for(design, Cure(f"{first.idea} and {second.idea}", {**first.changes, **second.changes}))
+            if isinstance(_tried(design, both, make), Realisation):
+                return [both]
+    return []
 
 
 def _made(design: Design, make: Maker) -> Realisation:
@@ -97,8 +113,8 @@ def _at_next_order(design: Design, make: Maker, refusal: Refusal, least: int) ->
     raise refusal
 
 
-def _tried(design: Design, cure: Cure, make: Maker) -> tuple[Cure, Realisation] | None:
-    cure = _written_for(design, cure)
+def _tried(design: Design, cure: Cure, make: Maker) -> Realisation | Refusal | None:
+    """The circuit after a cure, or the refusal that it meets, if that has cures of its own."""
     if not cure.changes:
         return None
     try:
@@ -110,11 +126,13 @@ def _tried(design: Design, cure: Cure, make: Maker) -> tuple[Cure, Realisation] 
         return None
     try:
         realised = _made(design.model_copy(update={"response": response, "circuit": circuit}), make)
+    except Refusal as refusal:
+        return refusal
     except NoCircuitError:
         return None
     if cure.changes.get("order") and any(shortfalls(response, realised)):
         return None
-    return cure, realised
+    return realised
 
 
 def _written_for(design: Design, cure: Cure) -> Cure:

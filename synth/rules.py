@@ -92,6 +92,9 @@ def _zero_problems(r: Response, *, makes_zeros: bool) -> Iterator[Problem]:
 
 
 def _level_problems(r: Response) -> Iterator[Problem]:
+    if FAMILIES[r.family].by_delay and r.reflection:
+        key = "vswr" if r.vswr else "return_loss"
+        yield Problem(key, f'the loss of a {r.family} grows toward its edge; give the most, as in ripple = "3 dB"')
     if r.family == "linkwitz-riley":
         for key in (*RIPPLE_KEYS, "edge"):
             if r.gives(key):

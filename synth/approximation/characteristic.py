@@ -7,11 +7,26 @@ from functools import cached_property, lru_cache
 from ...base.precise import Poly, Precise, hurwitz_roots, mp
 from ...base.zpk import Zpk, conjugate_closed
 
+_LEVEL = mp.mpf(10) ** -100
+_NEWTON_STEPS = 12  # each doubles the digits
+
 
 @lru_cache(maxsize=64)
 def epsilon_squared(loss_db: float) -> Precise:
     """|K|² at a given loss."""
     return mp.mpf(10) ** (mp.mpf(loss_db) / 10) - 1
+
+
+def _least_loss(power: Poly, at_origin: int, near: float) -> Precise:
+    """The x = ω² near a guess at which power(x) / x^at_origin is least, to every digit."""
+    x = mp.mpf(near)
+    if not at_origin and power(x) >= power(0) * (1 - _LEVEL):
+        return mp.zero
+    level = Poly.of((degree - at_origin) * term for degree, term in enumerate(power.terms))
+    slope = level.derivative()
+    for _ in range(_NEWTON_STEPS):
+        x -= level(x) / slope(x)
+    return x
 
 
 @dataclass(frozen=True)
@@ -45,6 +60,21 @@ class Characteristic:
         draft = Characteristic(shape.power(), tuple(map(float, zeros)), at_origin)
         scale = epsilon_squared(loss_db) / draft.k_squared(at)
         return replace(draft, reflected=draft.reflected.scaled(scale), reflection=shape.scaled(mp.sqrt(scale)))
+
+    @staticmethod
+    def from_function(function: Zpk) -> "Characteristic":
+        """The curve of a transfer function whose only zeros lie at the origin, with no loss at its peak."""
+        poles = tuple(mp.mpc(pole) for pole in function.poles if pole.imag >= 0)
+        at_origin = len(function.zeros)
+        power = Poly.from_roots(poles).power()
+        peak = _least_loss(power, at_origin, (function.peak_hz() / function.unit_hz) ** 2)
+        reflected = power.scaled(peak**at_origin / power(peak)) - Poly.of([1]).shifted(at_origin)
+        if not peak:
+            return Characteristic(reflected, known_poles=poles)
+        # The peak is a double root of |F|², which a search would split.
+        others = hurwitz_roots(reflected.without_root(peak).without_root(peak))
+        reflection = Poly.from_roots([mp.mpc(0, mp.sqrt(peak)), *others]).scaled(mp.sqrt(reflected.terms[-1]))
+        return Characteristic(reflected, (), at_origin, reflection, poles)
 
     @cached_property
     def transmitted(self) -> Poly:

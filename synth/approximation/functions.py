@@ -46,7 +46,7 @@ def approximate(response: Response) -> Approximation:
     family = FAMILIES[response.family]
     if family.function:
         return _by_function(response, family.function)
-    if family.free_zeros:
+    if family.direct:
         return next(direct_approximations(response, for_ladder=False))
     return transformed(response, *prototype(response, lambda _: "a"))
 
@@ -129,17 +129,22 @@ def transformed(response: Response, curve: Characteristic, goal: Goal) -> Approx
     if response.edge == "3dB" and response.gives_ripple and "ripple" not in FAMILIES[response.family].needs:
         warnings.append(f"A {response.family} has no ripple, so with a 3 dB edge the ripple key has no effect.")
     if response.family == "bessel" and response.band != "lowpass":
-        cure = "; the family flat-delay keeps it flat" if response.band == "bandpass" else ""
+        cure = "; the family equal-ripple-delay keeps it flat" if response.band == "bandpass" else ""
         warnings.append(f"The transformation to a {response.band} spoils a Bessel's flat delay{cure}.")
     function = to_band(curve.zpk(), response.band, response.edges)
     return Approximation(function, goal.order, curve, tuple(notes), tuple(warnings))
 
 
 def direct_approximations(response: Response, for_ladder: bool) -> Iterator[Approximation]:
-    """Band-passes with free loss poles that meet [response], the most frugal first."""
-    matched = FAMILIES[response.family].free_zeros
-    assert matched
+    """Curves of a family that has no prototype, which meet [response], the most frugal first."""
+    family = FAMILIES[response.family]
     unit = response.reference_hz
+    if family.curves:
+        for found in family.curves(response):
+            yield Approximation(found.curve.zpk(unit), found.order, found.curve, (found.note,))
+        return
+    matched = family.free_zeros
+    assert matched
     low, high = (edge / unit for edge in response.edges)
     for poles in Placer(response, matched, for_ladder).candidates():
         curve = Characteristic.from_zeros(

@@ -12,6 +12,7 @@ from .buildable import awkwardness
 from .capacitance import End, absorbed, ends_with_capacitance, fits, room, share_that_fits
 
 _NO_BETTER = 1e-6
+_FEWEST_WORTH_HAVING = 3  # no lower order is offered as a cure
 _MORE_RIPPLE_DB = (0.1, 0.5, 1.0, 3.0)
 
 
@@ -79,7 +80,7 @@ def _too_much_capacitance(design: Design, options: list[Option], ends: list[End]
         other_form,
         _lower_resistances(design, share),
         _more_ripple(design),
-        orders(order, 1, -1, 2, -2),
+        orders(order, 1, 2, -1) if order > _FEWEST_WORTH_HAVING else orders(order, 1, 2),
         at_order=order,
     )
 

@@ -52,7 +52,7 @@ class Remainder:
         """What is left when that whole pole comes off, in whichever immittance has it. This makes a loss pole there."""
         for view in (self, self.inverted()):
             if (residue := view.residue(at_infinity)) > 0:
-                left = view._less(residue, at_infinity)
+                left = view.without_share(residue, at_infinity)
                 if at_infinity:
                     return left
                 return replace(left, numerator=left.numerator.shifted(-1), denominator=left.denominator.shifted(-1))
@@ -70,7 +70,7 @@ class Remainder:
         share = susceptance / w if at_infinity else -susceptance * w
         if not 0 < share < self.residue(at_infinity):
             return None
-        left = self._less(share, at_infinity).inverted()
+        left = self.without_share(share, at_infinity).inverted()
         bottom = left.denominator.over_quadratic(w**2)
         strength = (left.numerator(s) / (s * bottom(s))).real
         if strength <= 0:
@@ -79,7 +79,8 @@ class Remainder:
         trap = Group.in_series(Part("L", 1 / strength), Part("C", strength / w**2))
         return Remainder(top, bottom, left.shunt, (*left.arms, left._arm(trap))).inverted()
 
-    def _less(self, amount: Precise, at_infinity: bool) -> "Remainder":
+    def without_share(self, amount: Precise, at_infinity: bool) -> "Remainder":
+        """What is left when this much of the residue at infinity, or at the origin, comes off."""
         taken = self.denominator.shifted(1 if at_infinity else -1).scaled(amount)
         part = Part("C", amount) if at_infinity else Part("L", 1 / amount)
         return replace(self, numerator=self.numerator - taken, arms=(*self.arms, self._arm(part)))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 from ...base.display import show
+from ...base.precise import mp
 from ...netlists.blocks import parts_in, spread
 from ...spec.design import Design
 from ...spec.tables.response import Response
@@ -33,15 +34,32 @@ def realise(design: Design) -> Realisation:
     if family.function:
         raise Refusal(
             f"[circuit] topology: no ladder gives a {design.asked.family}, which has no zero at the origin",
+            [Cure("another family", {"family": "equal-ripple-delay"})],
             topologies("buffered"),
         )
     if design.circuit.source_capacitance and not design.circuit.source:
         raise Refusal(
             "[circuit] source_capacitance: across a 0 Ω source it does nothing", leaving_out("source_capacitance")
         )
-    if family.direct:
-        return _direct(design, direct_approximations(design.asked, for_ladder=True))
-    return _transformed(design)
+    if not family.direct:
+        return _transformed(design)
+    approximations = direct_approximations(design.asked, for_ladder=True)
+    return _direct(design, approximations) if design.asked.band == "bandpass" else _plain(design, next(approximations))
+
+
+def _plain(design: Design, lowpass: Approximation) -> Realisation:
+    """A low-pass whose curve was made in its own band."""
+    assert lowpass.curve
+    realised = _from_lowpass(design, _terminations(design), lowpass.curve, lowpass.order, lowpass)
+    if realised is None:
+        raise Refusal(
+            f"[circuit] load: the curve of order {lowpass.order} rises above its level at DC, which takes ends that "
+            "are more unequal than these",
+            [Cure("the ladder's own load", {"load": "auto"})],
+            orders(lowpass.order, 1, 2),
+            at_order=lowpass.order,
+        )
+    return realised
 
 
 def _terminations(design: Design) -> Terminations:
@@ -56,7 +74,7 @@ def _terminations(design: Design) -> Terminations:
     if not source or load == "open":
         ratio = math.inf
     elif isinstance(load, float):
-        ratio = load / source
+        ratio = mp.mpf(load) / source  # a double pole would show the rounding of a quotient
     family = FAMILIES[design.asked.family]
     return Terminations(
         source,
@@ -108,7 +126,7 @@ def _allowing_for_mismatch(response: Response, ends: Terminations) -> Response:
     as_ripple = with_ripple(float(f"{response.ripple_db:.3g}"))
     raise Refusal(
         f"[response] {key}: a plain ladder between these ends has a VSWR of at least "
-        f"{max(ends.ratio, 1 / ends.ratio):.4g}",
+        f"{float(max(ends.ratio, 1 / ends.ratio)):.4g}",
         [Cure("equal ends", {"load": ohms(ends.source)})],
         [Cure("a band-pass that matches them", {"topology": "coupled-resonator"})],
         [Cure("the same ripple with the mismatch on top", as_ripple)],

@@ -6,6 +6,7 @@ from . import (
     chebyshev,
     elliptic,
     equal_ripple,
+    equal_ripple_delay,
     flat_delay,
     legendre,
     linkwitz_riley,
@@ -25,4 +26,7 @@ FAMILIES = {
     "maximally-flat": Family(free_zeros=maximally_flat.matched, bands=("bandpass",)),
     "equal-ripple": Family(free_zeros=equal_ripple.matched, needs=("ripple",), bands=("bandpass",)),
     "flat-delay": Family(function=flat_delay.function, needs=("delay", "delay_error"), bands=("bandpass",)),
+    "equal-ripple-delay": Family(
+        curves=equal_ripple_delay.curves, needs=("delay", "delay_error"), bands=("lowpass", "bandpass")
+    ),
 }

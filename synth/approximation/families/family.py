@@ -1,6 +1,6 @@
 """What a family is given, and what it gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -46,17 +46,28 @@ class LossPoles:
 
 
 @dataclass(frozen=True)
+class Found:
+    """A curve in the design's own band, normalised to its edge or mid-band, and what should be said of it."""
+
+    curve: Characteristic
+    order: int
+    note: str
+
+
+@dataclass(frozen=True)
 class Family:
-    """One of three things, with the [response] keys that it cannot do without.
+    """One of four things, with the [response] keys that it cannot do without.
 
     `prototype` gives a low-pass to transform. `free_zeros` gives a band-pass's lossless frequencies, from its
     edges and its loss poles. `function` gives a band-pass's whole transfer function at an order.
+    `curves` gives whole curves that meet [response], the most frugal first.
     One that `has_traps` places them itself; one that `takes_traps` has them where `zeros` says.
     """
 
     prototype: Callable[[Goal], Characteristic] | None = None
     free_zeros: Callable[[float, float, LossPoles], Floats] | None = None
     function: Callable[[Response, int], Zpk] | None = None
+    curves: Callable[[Response], Iterator[Found]] | None = None
     needs: tuple[str, ...] = ()
     has_traps: bool = False
     takes_traps: bool = False
@@ -70,7 +81,7 @@ class Family:
 
     @property
     def direct(self) -> bool:
-        """Whether the family is a band-pass from the start."""
+        """Whether the family is made in its own band, and not from a prototype."""
         return self.prototype is None
 
     @property

@@ -124,7 +124,7 @@ def test_values_that_nobody_can_wind_are_warned_of():
 
 
 def test_a_bessel_band_pass_is_warned_of():
-    assert "flat-delay" in synthesised(family="bessel", band="bandpass", passband=[9e6, 11e6]).warnings[0]
+    assert "ripple-delay" in synthesised(family="bessel", band="bandpass", passband=[9e6, 11e6]).warnings[0]
 
 
 def drawn(seed):
