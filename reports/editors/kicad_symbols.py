@@ -160,8 +160,8 @@ SYMBOLS = {
         (
             Pin("COM", (1, 4), UP, 2),
             Pin("OUT", (1, -4), DOWN, 2),
-            Pin("IN+", (-4, -2), RIGHT, 1),
             Pin("IN-", (-4, 2), RIGHT, 1),
+            Pin("IN+", (-4, -2), RIGHT, 1),
         ),
         (
             _line((1, -2), (3, 0), (1, 2), (-1, 0), (1, -2), fill="background"),

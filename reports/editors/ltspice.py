@@ -21,7 +21,7 @@ _LINE = 24  # the pitch of two lines of text
 _EFFECTS = (*MODEL_EFFECTS, *PART_EFFECTS)
 _LOOP_OHMS = 1e-6  # LTspice refuses a loop of coils with no resistance at all
 _HUGE_GAIN = 1e9  # for an ideal op-amp
-_HUGE_GBW_HZ = 1e15
+_HUGE_GBW_HZ = 1e18
 _COILS = (Shape.COIL, Shape.COUPLED_COIL)
 _ORIENTATIONS = {DOWN: "R0", UP: "M180", RIGHT: "R270", LEFT: "R90"}
 _CENTRED_ABOVE = {"R270": "VTop", "R90": "VBottom"}  # a label's alignment turns with its symbol
@@ -59,7 +59,7 @@ _PARTS = {
 _AMPLIFIERS = {
     Shape.OPAMP: _Stock("Opamps\\\\opamp", name_at=(-8, 104)),
     Shape.PENTODE: _Stock("Misc\\\\pentode", name_at=(-48, -88)),
-    Shape.TRANSCONDUCTOR: _Stock("g", name_at=(-48, -8)),
+    Shape.TRANSCONDUCTOR: _Stock("g2", name_at=(-48, -8)),  # its arrow and its signs are those of a stage that inverts
 }
 _OUTLINES = {
     Shape.OPAMP: Outline(terminals=((-2, 5), (-2, 3), (2, 4)), top=-8, bottom=8),

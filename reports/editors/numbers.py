@@ -16,8 +16,8 @@ def spice_value(value: float, digits: int = DIGITS) -> str:
     if not rounded:
         return "0"
     power = 3 * (rounded.adjusted() // 3)
-    power = min(max(power, min(_PREFIXES)), max(_PREFIXES))
-    return f"{rounded.scaleb(-power).normalize():f}{_PREFIXES[power]}"
+    prefix = _PREFIXES.get(power, f"e{power}")
+    return f"{rounded.scaleb(-power).normalize():f}{prefix}"
 
 
 def narrowness(bands: Bands) -> float:

@@ -16,7 +16,8 @@ STOREY = 7  # the height of a lying part with its two lines of label
 FORK = 2  # how far from each end of a part's place the wire to a second part branches off
 _STEPS_PER_UNIT = 4  # of the layout
 _FINE = 1000  # parts of the layout's unit, to which its sums of floats are equal where they are meant to be
-_AMPLIFIER_MARGIN = _FINE // 2  # its body reaches at least this far above and below its pins
+_BODY_REACH = _FINE // 2  # an amplifier's body goes at least this far above and below its pins
+_LABEL_REACH = _FINE // 2  # and a lying part's label this far above it
 _DEPTH = 3  # of a ground below its point, and of an amplifier's name below its pins
 
 Place = tuple[float, float]  # in the layout, where y runs up
@@ -63,11 +64,12 @@ def fine(place: Place) -> Point:
 
 @dataclass(frozen=True)
 class _Obstacle:
-    """What a label must keep clear of. It reaches `margin` above and below its box, and some steps beyond that."""
+    """What a label must keep clear of. It reaches past its box by some of the layout's measure, or by some steps."""
 
     top_left: Point
     bottom_right: Point
-    margin: int = 0
+    above: int = 0
+    below: int = 0
     steps_below: int = 0
     steps_right: int = 0
 
@@ -127,8 +129,10 @@ def _obstacles(skeleton: Skeleton, sizes: Sizes) -> list[_Obstacle]:
     found += [_Obstacle(ground, ground, steps_below=_DEPTH) for ground in skeleton.grounds]
     for slot in skeleton.slots:
         if slot.items[0].shape in sizes.outlines:
-            found.append(_Obstacle(*corners(slot.pins), margin=_AMPLIFIER_MARGIN, steps_below=_DEPTH))
-        elif slot.is_lying or slot.items[0].side == LEFT:
+            found.append(_Obstacle(*corners(slot.pins), above=_BODY_REACH, below=_BODY_REACH, steps_below=_DEPTH))
+        elif slot.is_lying:
+            found.append(_Obstacle(*corners(slot.pins), above=_LABEL_REACH))
+        elif slot.items[0].side == LEFT:
             found.append(_Obstacle(*corners(slot.pins)))
         else:
             found.append(_Obstacle(*corners(slot.pins), steps_right=slot.column_width * len(slot.items)))
@@ -170,7 +174,7 @@ def _room_for_standing(slot: Slot, length: int, obstacles: Sequence[_Obstacle], 
     for other in obstacles:
         other_left, other_top = other.top_left
         other_right, other_bottom = other.bottom_right
-        if other_top - other.margin >= bottom or other_bottom + other.margin <= top:
+        if other_top - other.above >= bottom or other_bottom + other.below <= top:
             continue
         if slot.items[0].side == LEFT:
             across.keep_apart(other_right, x, width + other.steps_right)

@@ -24,7 +24,7 @@ _MOST_NAMES = 10
 _COMMON = "cathode"
 _DEVICE_PINS = {
     Shape.PENTODE: (_COMMON, "grid", "screen", "suppressor", "plate"),
-    Shape.TRANSCONDUCTOR: (_COMMON, "plate", "grid", "return"),
+    Shape.TRANSCONDUCTOR: (_COMMON, "plate", "return", "grid"),
 }
 
 

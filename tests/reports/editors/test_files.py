@@ -152,8 +152,8 @@ def test_a_schematic_that_the_user_has_saved_is_left_alone():
         (1e-3, "1m"),
         (100, "100"),
         (999.99999e-9, "1u"),
-        (2e-17, "0.02f"),
-        (1e15, "1000T"),
+        (2e-17, "20e-18"),
+        (1e15, "1e15"),
     ],
 )
 def test_values_are_written_as_all_three_programs_read_them(value, text):

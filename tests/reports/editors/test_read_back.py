@@ -46,6 +46,7 @@ FORMS = {
     "several rows": LOWPASS | BANDSTOP | {"order": 15, "stopband": [8.1e6, 11.85e6], "parts": PAIRS},
     "resonators": LOWPASS | BANDPASS | {"topology": "coupled-resonator", "passband": [9.99e6, 10.01e6]},
     "balanced": LOWPASS | BANDSTOP | {"balanced": True, "parts": PAIRS},
+    "balanced, traps across": LOWPASS | BANDSTOP | {"balanced": True, "order": 6, "load": 1000},
     "balanced, long": LOWPASS | BANDPASS | {"balanced": True, "order": 9},
     "balanced, unloaded": LOWPASS | {"balanced": True, "load": "open"},
     "diplexer": DIPLEXER,
