@@ -76,7 +76,8 @@ def _at_pins(project: Project, name: str) -> list[Net]:
     as_kicad_names_it = re.fullmatch(r"(?i)net-[(_]([^-]+)-(?:pad)?(.+)[)_]", name)
     reference, _, pin_name = name.lower().partition(".")
     if as_kicad_names_it:
-        reference, pin_name = as_kicad_names_it[1].lower(), as_kicad_names_it[2].lower()
+        reference = as_kicad_names_it[1].lower()
+        pin_name = as_kicad_names_it[2].lower()
     pins = [pin for part in project.parts if part.reference.lower() == reference for pin in part.pins.values()]
     numbered = [pin for pin in pins if pin.number.lower() == pin_name]
     pins = numbered or [pin for pin in pins if pin_name and pin.name.lower() == pin_name]

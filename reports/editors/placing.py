@@ -95,7 +95,8 @@ def _add_amplifier(sheet: Sheet, slot: Slot, outline: Outline) -> None:
     def turned(offset: Point) -> Point:
         return (offset[0], -offset[1]) if is_flipped else offset
 
-    origin = (left + (right - left - outline.width) // 2 - own_left, slot.pins[0][1] - turned(outline.terminals[0])[1])
+    lead = (right - left - outline.width) // 2
+    origin = (left + lead - own_left, slot.pins[0][1] - turned(outline.terminals[0])[1])
 
     def at(offset: Point) -> Point:
         return shifted(origin, turned(offset))

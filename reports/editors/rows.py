@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...netlists.schematics.connections import Point, Wire
 from .nets import nodes_of_wires
-from .sheet import LEFT, RIGHT, Label, Sheet, Sizes, corners, shifted
+from .sheet import LEFT, RIGHT, UP, Label, Sheet, Sizes, corners, shifted
 from .snapping import STOREY
 
 _ROW_WIDTH = 180  # with its labels, this fills KiCad's A4 sheet
@@ -33,7 +33,7 @@ def in_rows(line: Sheet, sizes: Sizes) -> Sheet:
 def bounds(sheet: Sheet, sizes: Sizes) -> tuple[Point, Point]:
     """The top left and the bottom right of all that is drawn, with its labels."""
     points = [*sheet.points, *((x, y + _BELOW) for x, y in sheet.grounds)]
-    points += [shifted(label.at, label.side, len(label.name) + 2) for label in sheet.labels if label.side[0]]
+    points += [shifted(label.at, label.side, len(label.name) + 2) for label in sheet.labels if label.side != UP]
     for symbol in sheet.symbols:
         x, y = symbol.origin
         if outline := sizes.outlines.get(symbol.item.shape):
@@ -62,17 +62,18 @@ def _breaks(line: Sheet) -> list[int]:
         ideal = left + number * length
         near = [x for x in places if abs(x - ideal) <= _SLACK * length]
         if near:
-            found.append(min((len(_crossing(line.wires, x)), abs(x - ideal), x) for x in near)[-1])
+            _, _, best = min((len(_crossing(line.wires, x)), abs(x - ideal), x) for x in near)
+            found.append(best)
     return found
 
 
 def _places_to_break(line: Sheet) -> list[int]:
     """Where each wire begins that leads to a lying symbol, or to a fork before one; unless a symbol is in the way."""
-    bodies = [corners(symbol.pins) for symbol in line.symbols]
+    bodies = [corners(symbol.pins) for symbol in line.symbols if symbol.is_lying]
     pins = {min(symbol.pins) for symbol in line.symbols if symbol.is_lying}
     leads = [start for start, end in line.wires if end in pins and start[1] == end[1]]
     places = {x - back for x, _ in leads for back in (0, 1)}
-    clear = [x for x in places if not any(first[0] - 1 < x <= last[0] for first, last in bodies if first[0] < last[0])]
+    clear = [x for x in places if not any(first[0] <= x <= last[0] for first, last in bodies)]
     return sorted(x for x in clear if _crossing(line.wires, x))
 
 

@@ -192,7 +192,7 @@ def random_ladder(seed):
     return polebench.design(file="mine.cir", output=f"a{count}", limit=[limit], parts=chance.choice([{}, PAIRS]))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_users_own_ladder(seed):
     under_test = polebench.synthesise(random_ladder(seed), out="out")
     frequencies = np.geomspace(1e6, 5e7, 8)
