@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ..base.precise import mp
-from ..netlists.blocks import SECOND_LEG, Arm, Block, Part, replace_parts
+from ..netlists.blocks import SECOND_LEG, Arm, Block, Part, parts_in, replace_parts
 from ..netlists.circuit import LongFloat
 
 
@@ -20,6 +20,12 @@ def balanced(arms: Iterable[Block]) -> tuple[Arm, ...]:
         twin = replace_parts(half, lambda part: replace(part, name=part.name + SECOND_LEG))
         found.append(Arm(shunt=False, network=half, twin=twin))
     return tuple(found)
+
+
+def twins(blocks: Iterable[Block]) -> dict[str, str]:
+    """The name of each part in the second leg, with that of its like in the first."""
+    seconds = parts_in(*(block.twin for block in blocks if isinstance(block, Arm) and block.twin))
+    return {part.name: part.name.removesuffix(SECOND_LEG) for part in seconds}
 
 
 def _halved(part: Part) -> Part:

@@ -21,7 +21,7 @@ from ..spec.requirements.requirement import MAIN_OUTPUT
 from ..spec.tables.response import Response
 from ..spec.under_test import CircuitUnderTest, Runnable
 from .advice import advice
-from .balancing import balanced
+from .balancing import balanced, twins
 from .realising import realise
 from .topologies.topology import Realisation
 
@@ -96,6 +96,7 @@ def _assembled(design: Design, realised: Realisation, shop: Shop) -> Synthesis:
         q_hz=response.reference_hz,
         device=realised.device,
         quartz=_quartz(realised),
+        twins=twins(blocks),
         own_q_hz={
             part.name: (arm.response or response).reference_hz
             for arm in realised.further

@@ -67,7 +67,8 @@ class Builder:
 
     `terminations` name the resistors at its ends. `wired_nodes` are the nodes that have wiring, and so strays.
     `q_hz` is where a Q holds unless [parts] says otherwise, and `own_q_hz` has the parts that work at another
-    frequency. `models` are the makers' models, by part.
+    frequency. `models` are the makers' models, by part. `twins` pairs each part of a balanced circuit's second leg
+    with its like in the first.
     """
 
     design: Design
@@ -81,6 +82,7 @@ class Builder:
     quartz: Quartz | None = None
     own_q_hz: Mapping[str, float] = field(default_factory=dict)
     models: Mapping[str, PartModel] = field(default_factory=dict)
+    twins: Mapping[str, str] = field(default_factory=dict)
 
     def chosen(self) -> dict[str, Pieces]:
         """Each part as [values] fixes it, or else the nearest that can be had. A termination is never rounded."""
@@ -89,6 +91,11 @@ class Builder:
             return (part.value,) if part.name in self.terminations else self.shop.nearest(part, part.value)
 
         return {part.name: self.design.values.get(part.name) or nearest(part) for part in self.parts}
+
+    def leader(self, name: str) -> str:
+        """The part whose value is chosen for this one too: itself, or its twin. [values] parts a pair."""
+        twin = self.twins.get(name, name)
+        return twin if {name, twin}.isdisjoint(self.design.values) else name
 
     def value_of(self, part: Part, pieces: Mapping[str, Pieces]) -> float:
         """A part's value as built."""

@@ -10,7 +10,7 @@ from ...base.arrays import Floats
 from .characteristic import epsilon_squared
 
 _MOST_STEPS = 60
-_SETTLED = 1e-11  # nepers; the step that follows leaves only rounding
+_SETTLED = 1e-9  # nepers; the step that follows leaves only rounding
 _PEAK_STEPS = 6
 _PROBE = 1e-4  # of the gap between two zeros, for the slope and the bend between them
 _LONGEST_MOVE = 0.4  # of the way to a neighbour, in one step

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.arrays import HALF_POWER_DB
+from ...base.arrays import decibels
 from ...base.display import show
 from ...base.errors import NoCircuitError
+from ...base.zpk import Zpk
 from ...netlists.blocks import Arm, Block, Crystal, Part
 from ...netlists.crystals import Quartz
 from ...spec.design import Design
 from ...spec.tables.circuit import CircuitTable
-from ...spec.tables.response import Response
+from ...spec.tables.response import RIPPLE_KEYS, Response, ripple_problems
 from ...spec.tables.section import Problem
 from ..approximation.functions import Approximation
 from ..approximation.levelling import NotSettledError
@@ -21,13 +22,14 @@ from . import crystal_meshes
 from .crystal_meshes import Meshes
 from .topology import Realisation, Topology, matched_gain
 
-_MOST_CRYSTALS = 14
+_ORDERS = range(2, 15)
+_HOW_MANY = f"give the number of crystals, from {_ORDERS[0]} to {_ORDERS[-1]}; or else stopband with attenuation"
 _NARROWEST = 2e-6  # of the frequency: a crystal's own width, at a Q of half a million
 _MOST_RIPPLE_DB = 3.0
 _NEARLY_NATURAL = 0.03  # ends this near to the natural ones give a return loss of over 36 dB unmatched
 _LEAST_LEAK_DB = 30.0
 _WIDTHS_TRIED = (0.99, 0.95, 0.8, 0.5)  # of the widest that the narrow-band method allows
-_KEYS = {"band", "family", "order", "ripple", "edge", "bandwidth", "center", "passband", "stopband", "attenuation"}
+_KEYS = {"band", "family", "order", "edge", "bandwidth", "center", "passband", "stopband", "attenuation", *RIPPLE_KEYS}
 _UNSOLVED = (NotSettledError, np.linalg.LinAlgError)
 
 
@@ -37,12 +39,13 @@ def response_problems(r: Response) -> Iterator[Problem]:
         yield Problem("band", 'a crystal-ladder is a band-pass; use band = "bandpass"')
     if r.family not in ("butterworth", "chebyshev"):
         yield Problem("family", 'a crystal-ladder is "butterworth" or "chebyshev"; give one of them')
-    if r.family == "chebyshev" and not r.gives("ripple"):
-        yield Problem("ripple", "is missing: the family chebyshev needs it")
-    if r.gives("ripple") and r.ripple_db > _MOST_RIPPLE_DB:
+    if r.family == "chebyshev" and not r.gives_ripple:
+        yield Problem(" ".join(RIPPLE_KEYS), "is missing: the family chebyshev needs it, or return_loss or vswr")
+    yield from ripple_problems(r)
+    if r.gives_ripple and r.ripple_db > _MOST_RIPPLE_DB:
         yield Problem("ripple", f"is at most {_MOST_RIPPLE_DB:g} dB in a crystal-ladder; lower it")
-    if not 2 <= (r.order or 0) <= _MOST_CRYSTALS:
-        yield Problem("order", f"give the number of crystals, from 2 to {_MOST_CRYSTALS}")
+    if not (r.order in _ORDERS if r.order else r.stop_mask):
+        yield Problem("order stopband attenuation", _HOW_MANY)
     for key in sorted(r.model_fields_set - _KEYS):
         yield Problem(key, "has no meaning for a crystal-ladder; remove it")
     if r.gives("passband") == r.gives("bandwidth") or (r.gives("passband") and r.gives("center")):
@@ -77,15 +80,38 @@ class _Scale:
 
 
 def realise(design: Design) -> Realisation:
+    """The ladder with as many crystals as are asked for, or the fewest that meet the mask."""
+    response = design.asked
+    if response.order:
+        return _with_crystals(design, response.order)
+    for order in _ORDERS:
+        realised = _with_crystals(design, order)
+        if _meets(response, realised.approximation.function):
+            return replace(realised, notes=(f"Order {order} is the least that meets the mask.", *realised.notes))
+    raise NoCircuitError(
+        f"[response] attenuation: no {_ORDERS[-1]} crystals meet the mask; move the stopband out, or ask for less"
+    )
+
+
+def _meets(response: Response, function: Zpk) -> bool:
+    """Whether the loss is enough from each stopband edge on: past the null, it falls again."""
+    outward = 1 + np.r_[0, np.geomspace(1e-6, 1e3, 400)]
+    (low, below_db), (high, above_db) = response.stop_mask
+    sides = ((low / outward, below_db), (high * outward, above_db))
+    return all(-decibels(function.at(frequencies)).max() >= loss_db for frequencies, loss_db in sides)
+
+
+def _with_crystals(design: Design, order: int) -> Realisation:
     """The ladder whose true response, with each holder's capacitance, has the ripple and the width asked for."""
+    if order not in _ORDERS:
+        raise NoCircuitError(f"[response] order: {_HOW_MANY}")
     response = design.asked
     assert design.circuit.crystal
-    assert response.order
     quartz = design.circuit.crystal.quartz
     scale = _Scale(quartz)
     asked_ohms = _asked_ends(design.circuit)
     problem = crystal_meshes.Problem(
-        order=response.order,
+        order=order,
         ripple_db=response.ripple_db if response.family == "chebyshev" else None,
         edge_db=response.edge_db,
         spacing=quartz.cm / (quartz.cm + quartz.cp),
@@ -100,7 +126,7 @@ def realise(design: Design) -> Realisation:
         tuple(_blocks(meshes, scale)),
         source,
         load,
-        Approximation(function, response.order, meshes.curve),
+        Approximation(function, order, meshes.curve),
         function.scaled(matched_gain(source, load)),
         notes=tuple(_notes(settled, quartz, natural, meshes)),
         warnings=tuple(_warnings(meshes, asked_ohms, natural)),
@@ -209,7 +235,7 @@ def _notes(settled: Response, quartz: Quartz, natural: float, meshes: Meshes) ->
         yield f"The ladder itself needs ends of {show(natural, 'Ω', 6)}; it is matched to those that were given."
     else:
         yield f"The ends that this ladder needs are {show(natural, 'Ω', 6)}."
-    if settled.edge_db > HALF_POWER_DB - 1e-9 and settled.ripple and settled.family == "butterworth":
+    if settled.edge == "3dB" and settled.gives_ripple and settled.family == "butterworth":
         yield "A butterworth has no ripple, so with a 3 dB edge the ripple key has no effect."
 
 

@@ -151,7 +151,7 @@ class Problem:
         for _ in range(_MOST_STEPS):
             least = found.series.min()
             step = -least / slope
-            if low + step == low:  # the edge has no more digits
+            if abs(step) <= 2 * math.ulp(low):  # the edge has no more digits
                 found.series[found.series <= least + abs(least)] = 0
                 return found
             if band_from(low + step)[1] >= 1 or slope <= 0:

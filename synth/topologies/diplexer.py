@@ -24,11 +24,14 @@ from ..approximation.levelling import NotSettledError
 from ..approximation.transforms import geffe_zeros, to_band
 from ..ladders.lowpass import singly_terminated
 from ..ladders.reactance import transform
-from .topology import Realisation, Topology, denormalised
+from .topology import Realisation, Topology, denormalised, is_touchy
 
 _COMPLEMENT = {"lowpass": "highpass", "highpass": "lowpass", "bandpass": "bandstop", "bandstop": "bandpass"}
 _MOST_ORDER = 15
+_MOST_IN_DOUBLES = 9  # past this order, rounding the parts to doubles keeps the arms' modes from cancelling
 _ROUNDING_DB = 1e-7
+_LEAST_RIPPLE_DB = 1e-9
+_POINTS = 4001  # over which a prototype's worst value is sought
 _WIDEST_BAND = 1e6  # the greatest ratio of a band's edges
 
 
@@ -60,12 +63,13 @@ def realise(design: Design) -> Realisation:
     level = at_dc / float(abs(function.at(0)))
     lowpass = singly_terminated(split.arm, open_load=False, effort=0)
     assert lowpass
+    long_digits = is_touchy(function) or split.order > _MOST_IN_DOUBLES
 
     def arm(asked: Response, unit: float, first: int) -> Realisation:
         """One arm, whose own unit lies at this frequency of the main arm's prototype."""
         edges = _edges_at(response, unit)
         parts = (transform(each, asked.band, edges) for each in lowpass.arms)
-        blocks = numbered(denormalised(parts, load, math.sqrt(edges[0] * edges[-1])), first)
+        blocks = numbered(denormalised(parts, load, math.sqrt(edges[0] * edges[-1]), long_digits), first)
         moved = _to_band(function, asked.band, edges)
         return Realisation(blocks, source, load, Approximation(moved, split.order), moved.scaled(level), response=asked)
 
@@ -121,7 +125,23 @@ def _split(response: Response, source: float) -> _Split:
         return _Split(curve, curve.zpk(), math.sqrt(goal.stop))
     if not source or response.family == "butterworth":
         return _Split(curve, curve.zpk(), _reaching(curve, HALF_POWER_DB))
-    return _contiguous(curve, response.edge_db)
+    split = _contiguous(curve, response.edge_db)
+    ripple_db = response.ripple_db
+    while response.reflection and _worst_reflection(split) > response.reflection:
+        ripple_db /= 2  # toward a Butterworth, which reflects nothing
+        if ripple_db < _LEAST_RIPPLE_DB:
+            raise NoCircuitError(
+                "[response] family: no chebyshev arms match so well through the crossover; use butterworth, which do"
+            )
+        split = _contiguous(_plain(response.model_copy(update={"ripple": ripple_db}))[0], response.edge_db)
+    return split
+
+
+def _worst_reflection(split: _Split) -> float:
+    """What neither arm takes. Above the crossover, it is the mirror image of that below."""
+    below = np.linspace(0, split.crossover, _POINTS)[1:]
+    taken = abs(split.function.at(below)) ** 2 + abs(split.function.at(split.crossover**2 / below)) ** 2
+    return math.sqrt(max(1 - taken.min(), 0))
 
 
 def _plain(response: Response) -> tuple[Characteristic, Goal]:
@@ -157,7 +177,7 @@ def _contiguous(curve: Characteristic, edge_db: float) -> _Split:
     def excess_db(frequency: float) -> float:
         return float(-decibels(function.at(frequency)) - edge_db)
 
-    grid = np.linspace(0, 2 * crossover, 8001)
+    grid = np.linspace(0, 2 * crossover, 2 * _POINTS)
     beyond = int((-decibels(function.at(grid)) > edge_db).argmax())
     return _Split(curve, function, crossover, solve(excess_db, grid[beyond - 1], grid[beyond]))
 
@@ -191,7 +211,7 @@ def _separate_at(response: Response, order: int, stop: float) -> _Split | None:
     except (NotSettledError, np.linalg.LinAlgError):
         return None
     function = joined(arm, math.sqrt(stop))
-    worst_db = -decibels(function.at(np.linspace(0, 1, 2001))).min()
+    worst_db = -decibels(function.at(np.linspace(0, 1, _POINTS))).min()
     return _Split(arm, function, math.sqrt(stop)) if worst_db <= response.edge_db + _ROUNDING_DB else None
 
 
@@ -242,7 +262,7 @@ def _notes(response: Response, split: _Split, main: Realisation, second: Realisa
         yield f"The input is {show(main.load_ohms, 'Ω')} at every frequency."
     if main.source_ohms and response.family == "chebyshev" and not response.stopband:
         yield (
-            "Each arm has the asked ripple when a voltage drives it. Joined, they ripple far less and match the source "
+            "Each arm is a chebyshev when a voltage drives it. Joined, they ripple far less and match the source "
             "through the crossover; the loss at the edge, which is mostly what goes to the other arm, is as asked."
         )
     apart = main.prediction.at(crossovers[0]) / second.prediction.at(crossovers[0])

@@ -33,6 +33,11 @@ def test_its_s_parameters_are_the_plain_ladders():
     assert np.allclose(balanced.s, plain.s, atol=1e-9)
 
 
+def test_a_loads_capacitance_lies_between_the_legs():
+    ideal = assert_passes(design(balanced=True, load_capacitance="5 pF")).synthesis.builder.ideal
+    assert [(e.nodes, e.value) for e in ideal.elements if e.name == "CL"] == [(("out", "outn"), pytest.approx(5e-12))]
+
+
 def test_each_leg_varies_alone_so_their_errors_partly_cancel():
     keys = LOWPASS | {"parts": {"tolerance": {"L": "10%"}}, "limit": [{"of": "loss", "max": 0.25}]}
     plain, balanced = (polebench.tolerance(design(keys, balanced=b), trials=3000).yield_ for b in (False, True))

@@ -54,6 +54,12 @@ def test_ends_that_are_given_are_matched_exactly(source, load, matching):
     assert loss[argrelmax(loss)] == pytest.approx([0.2] * 3, abs=1e-3)
 
 
+def test_a_mask_takes_the_fewest_crystals():
+    mask = {"stopband": [4911e3, 4919e3], "attenuation": 25}
+    assert loss_db(synthesised(SSB, order=3), mask["stopband"]).min() < 25
+    assert assert_passes(design(SSB, order=None, **mask)).synthesis.order == 4
+
+
 def test_a_centre_too_low_is_refused_with_one_that_works():
     with pytest.raises(NoCircuitError, match="center: capacitors can only raise") as refusal:
         synthesised(SSB, center=4913570)

@@ -47,6 +47,11 @@ def test_chebyshev_arms_that_meet_match_through_the_crossover(order):
     assert loss_db(synthesis, [100e6]) == pytest.approx(0.1, abs=1e-6)
 
 
+def test_a_return_loss_holds_through_the_crossover_too():
+    synthesis = synthesised(MEETING, ripple=None, return_loss=40, order=7)
+    assert db(reflection(synthesis, np.geomspace(1e7, 1e9, 400)).max()) < -40
+
+
 @pytest.mark.parametrize(("keys", "peaks"), [({}, 1), ({"order": 7, "stopband": 180e6, "attenuation": 20}, 3)])
 def test_separate_bands_each_have_equal_ripple(keys, peaks):
     synthesis = assert_passes(design(APART, **keys)).synthesis
