@@ -63,13 +63,12 @@ def _power(finding: "PowerFinding") -> Document:
 
 
 def _stress(part: "PartStress") -> Document:
-    rating, unit = part.rating
     return {
         "name": part.name,
         "peak_volts": vars(part.volts),
         "rms_amperes": vars(part.amperes),
         "watts": vars(part.watts),
-        "rating": None if part.is_termination else {"value": rating, "unit": unit},
+        "rating": dict(zip(("value", "unit"), part.rating, strict=True)) if part.rating else None,
     }
 
 

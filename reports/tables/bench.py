@@ -47,7 +47,7 @@ def _items(under_test: CircuitUnderTest, power: "PowerFinding | None") -> dict[_
     """What to buy, with the places where each goes."""
     builder = under_test.builder
     pieces = under_test.built.pieces if under_test.built else {}
-    ratings = {part.name: show(*part.rating) for part in power.parts} if power else {}
+    ratings = {part.name: show(*part.rating) for part in power.parts if part.rating} if power else {}
     items: dict[_Item, list[str]] = {}
     for part in sorted(builder.parts, key=lambda part: part.kind):
         if part.stray or part.name in builder.terminations:

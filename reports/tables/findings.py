@@ -121,7 +121,8 @@ def _at(worst: "Worst", unit: str) -> tuple[str, str]:
 def _power_table(power: "PowerFinding") -> Table:
     rows = []
     for part in power.parts:
-        rating = "termination" if part.is_termination else show(*part.rating)
+        role = "termination" if part.is_termination else ""
+        rating = show(*part.rating) if part.rating else role
         rows.append(
             (one_line(part.name), *_at(part.volts, "V"), *_at(part.amperes, "A"), *_at(part.watts, "W"), rating)
         )

@@ -50,6 +50,11 @@ def metered(circuit: Circuit, ideal: Circuit, parts: Collection[str]) -> tuple[C
     is_biased = has_bias(circuit)
     pieces: list[Piece] = []
     for part in parts:
+        inner = [element for element in circuit.elements if element.name.startswith(f"{part}.")]
+        if inner:
+            circuit, piece = _package(circuit, part, inner, meter=f"amperes {len(pieces)}")
+            pieces.append(piece)
+            continue
         second = [f"{part}_2"] if f"{part}_2" not in drawn else []
         for name in (part, *second):
             network = networks.get(name.rstrip("_"))
@@ -63,6 +68,15 @@ def metered(circuit: Circuit, ideal: Circuit, parts: Collection[str]) -> tuple[C
                 circuit = _with_meter(circuit, [itself] if itself else network, terminals[0], meter)
             pieces.append(Piece(part, terminals, itself, tuple(e for e in network if e.kind == "R"), meter))
     return circuit, pieces
+
+
+def _package(circuit: Circuit, call: str, inner: Sequence[Element], meter: str) -> tuple[Circuit, Piece]:
+    """A subcircuit's call as one piece. A case that is grounded is no pin."""
+    nodes = dict.fromkeys(node for element in inner for node in element.nodes)
+    first, last, *_ = (*(n for n in nodes if n != GROUND and not n.upper().startswith(f"{call}.")), GROUND)
+    resistors = [element.name for element in inner if element.kind == "R"]
+    circuit = _with_meter(circuit, inner, first, meter)
+    return circuit, Piece(call, (first, last), None, tuple(e for e in circuit.elements if e.name in resistors), meter)
 
 
 def _terminals(drawn: Element, network: Sequence[Element]) -> Pair:

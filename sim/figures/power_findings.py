@@ -17,7 +17,7 @@ from ...spec.parts.winding import suits
 from ...spec.requirements.bands import Span
 from ...spec.requirements.measures import Signal
 from ...spec.requirements.requirement import Requirement
-from ...spec.requirements.stress import mismatched_loads, most_swing, working_spans
+from ...spec.requirements.stress import mismatched_loads, most_swing, packaged, working_spans
 from .extremes import Searched
 from .power import Quantity, Stresses
 from .subject import Subject
@@ -49,8 +49,10 @@ class PartStress:
     amperes_curve: Floats
 
     @property
-    def rating(self) -> tuple[float, str]:
-        """The rating to buy, and its unit."""
+    def rating(self) -> tuple[float, str] | None:
+        """The rating to buy, and its unit. A termination has none, and nor has a crystal or a maker's model."""
+        if self.is_termination or self.kind == "X":
+            return None
         return rating_to_buy(self.kind, self.volts.value, self.amperes.value, self.watts.value)
 
 
@@ -113,7 +115,8 @@ def power_finding(subject: Subject) -> PowerFinding | None:
     under_test = subject.under_test
     volts = under_test.drive_volts
     terminations = under_test.builder.terminations
-    kinds = {part.name: part.kind for part in under_test.parts if not part.stray} | dict.fromkeys(terminations, "R")
+    kinds = {part.name: part.kind for part in under_test.parts if not part.stray}
+    kinds |= dict.fromkeys(packaged(under_test), "X") | dict.fromkeys(terminations, "R")
     for name in mismatched_loads(under_test):
         kinds.pop(name, None)
     if volts is None or not kinds:

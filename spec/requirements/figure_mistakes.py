@@ -9,7 +9,7 @@ from ..output import Output
 from ..tables.limit import Limit
 from ..tables.parts import EVERY_OPAMP
 from .measures import MEASURES
-from .stress import mismatched_loads, most_swing
+from .stress import mismatched_loads, most_swing, packaged
 
 if TYPE_CHECKING:
     from ..under_test import CircuitUnderTest
@@ -45,7 +45,7 @@ def _limit_mistake(under_test: "CircuitUnderTest", limit: Limit, output: Output)
     known = _stressed(under_test)
     if limit.part not in known:
         cure = suggestion(limit.part, known)
-        return f"part: this circuit has no resistor, coil or capacitor {quoted(limit.part)}; {cure}"
+        return f"part: this circuit has no resistor, coil, capacitor or crystal {quoted(limit.part)}; {cure}"
     return "" if under_test.design.circuit.is_driven else f"of: {limit.of} {_NEEDS_A_SIGNAL}"
 
 
@@ -82,7 +82,9 @@ def _drive_mistakes(under_test: "CircuitUnderTest") -> Iterator[str]:
 
 
 def _stressed(under_test: "CircuitUnderTest") -> list[str]:
-    names = dict.fromkeys([*(part.name for part in under_test.parts), *under_test.builder.terminations])
+    names = dict.fromkeys(
+        [*(part.name for part in under_test.parts), *packaged(under_test), *under_test.builder.terminations]
+    )
     replaced = mismatched_loads(under_test)
     return [name for name in names if name not in replaced]
 

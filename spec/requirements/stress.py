@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from ...base.text import one_line
 from ...netlists.blocks import Part
+from ...netlists.circuit import GROUND, Circuit
+from ...netlists.crystals import CRYSTAL
 from ...netlists.terminations import load_end
 from ..parts.buying import setting
 from ..parts.cores import CORES, MOST_TESLA
@@ -51,6 +53,18 @@ def working_spans(under_test: "CircuitUnderTest") -> tuple[Span, ...]:
         spans = spans or [span for limit in limits for span in spans_of(limit, under_test.main, REAL_REACH)]
     spans = spans or list(under_test.main.bands.passbands(REAL_REACH))
     return tuple(dict.fromkeys(replace(span, open_high=False) for span in spans))
+
+
+def packaged(under_test: "CircuitUnderTest") -> list[str]:
+    """The crystals, and the makers' models of passive parts with two pins. They bear stress as any part does."""
+    circuit = under_test.builder.ideal
+    found = [element.name for element in circuit.elements if element.kind == "X" and element.refs == (CRYSTAL,)]
+    for call in under_test.vendor_models:
+        inner = [element for element in circuit.elements if element.name.startswith(f"{call}.")]
+        pins = {node for element in inner for node in element.nodes if not node.upper().startswith(f"{call}.")}
+        if all(element.kind in "RLCK" for element in inner) and 2 in (len(pins), len(pins - {GROUND})):
+            found.append(call)
+    return found
 
 
 def mismatched_loads(under_test: "CircuitUnderTest") -> list[str]:
@@ -140,10 +154,20 @@ def _swings(under_test: "CircuitUnderTest") -> Iterator[Requirement]:
 def _has_loss_as_drawn(under_test: "CircuitUnderTest", name: str) -> bool:
     path, dot, own = name.rpartition(".")
     resistors = {name, f"{path}{dot}RSER_{own}", f"{path}{dot}RPAR_{own}"}
-    return any(element.kind == "R" and element.name in resistors for element in under_test.builder.ideal.elements)
+    ideal = under_test.builder.ideal
+    return _holds_a_resistor(ideal, name) or any(e.kind == "R" and e.name in resistors for e in ideal.elements)
+
+
+def _holds_a_resistor(circuit: Circuit, call: str) -> bool:
+    models = {ref for element in circuit.elements if element.name == call for ref in element.refs}
+    inner = [element for model in circuit.subcircuits if model.name in models for element in model.elements]
+    inner += [element for element in circuit.elements if element.name.startswith(f"{call}.")]
+    return any(element.kind == "R" for element in inner)
 
 
 def _is_given_loss(under_test: "CircuitUnderTest", name: str) -> bool:
     real = under_test.design.parts
-    part = next(part for part in under_test.parts if part.name == name)
+    part = next((part for part in under_test.parts if part.name == name), None)
+    if part is None:
+        return under_test.built is not None and _holds_a_resistor(under_test.built.circuit, name)
     return bool(setting(real.q, part) or setting(real.esr, part) or name in real.model)

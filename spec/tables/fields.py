@@ -160,7 +160,13 @@ def _rating(given: object) -> tuple[str, float]:
 
 
 def _core(given: object) -> str:
-    return choose(given, (*CORES, AUTOMATIC))
+    try:
+        return choose(given, (*CORES, AUTOMATIC))
+    except ValueError:  # the nearest name would be another material
+        raise ValueError(
+            f"there are no data for {quoted(given)}; name an iron-powder toroid from T37 to T200 in mix 2, 6, 10 or "
+            '17, such as "T106-2", or "auto"'
+        ) from None
 
 
 def _wire(given: object) -> float:

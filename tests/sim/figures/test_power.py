@@ -164,7 +164,7 @@ def test_the_core_that_is_chosen_grows_with_the_power():
     ("keys", "words"),
     [
         ({"limit": [on("C3", "voltage")]}, "needs the signal's strength"),
-        ({"power": 1, "limit": [on("C4", "voltage")]}, "has no resistor, coil or capacitor"),
+        ({"power": 1, "limit": [on("C4", "voltage")]}, "has no resistor, coil, capacitor or crystal"),
         ({"parts": {"rating": {"C": "50 V"}}}, "rating: needs the signal's strength"),
         ({"power": 1, "parts": {"rating": {"C9": "50 V"}}}, "names nothing here"),
         ({"power": 1, "drive": 1}, "keep one"),
@@ -219,3 +219,13 @@ def test_a_design_that_asks_for_none_loads_none():
     loaded = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True).stdout
     assert "polebench.sim.tolerance.trials" in loaded
     assert "polebench.sim.figures" not in loaded
+
+
+def test_a_crystals_drive_level():
+    crystal = ".subckt xtal 1 2\nL1 1 3 10m\nC1 3 4 0.01p\nR1 4 2 20\nC2 1 2 1f\n.ends"
+    cards = f"V1 g 0 AC 1\nRS g in 50\nX1 in out xtal\nRL out 0 50\n{crystal}"
+    near = {"from": "15 MHz", "to": "17 MHz"}
+    result = result_of(own(cards, on("X1", "dissipation", **near), on("X1", "current", **near), drive="1.2 V"))
+    assert [value_of(result, "current of X1"), value_of(result, "dissipation of X1")] == pytest.approx(
+        [0.01, 2e-3], rel=1e-4
+    )
