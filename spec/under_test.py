@@ -171,7 +171,7 @@ class CircuitUnderTest(Displayed):
                 yield f"{where} port: this circuit has no output {quoted(limit.port)}; {cure}"
             elif measure.signal == "s11" and output.probe.port is None:
                 yield f"{where} of: {measure.word} needs a source resistance; give one, or remove the limit"
-            elif limit.high is None and output.response is None and measure.analysis != "time":
+            elif limit.high is None and output.response is None and measure.analysis in ("sweep", "noise"):
                 yield f"{where} to: with no [response] there is no passband for it to hold over; give from and to"
 
     def _limits_at(self, output: Output) -> list[Limit]:

@@ -99,7 +99,8 @@ def _power(power: "PowerFinding") -> Figure:
     assert isinstance(figure, Figure)
     lower = over_frequency("", "Current, rms", span, linear=is_linear, figure=figure)
     for axes, bottom in ((upper, 0.57), (lower, 0.185)):
-        axes.set_position((0.135, bottom, 0.815, 0.345))
+        axes.set_position((0.15, bottom, 0.8, 0.345))
+        axes.yaxis.set_label_coords(-0.147, 0.5)
     upper.tick_params(labelbottom=False)
 
     bounded = {requirement.part for requirement in power.requirements}

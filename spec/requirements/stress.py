@@ -48,7 +48,7 @@ def of_stress(under_test: "CircuitUnderTest", *, as_built: bool) -> list[Require
 def working_spans(under_test: "CircuitUnderTest") -> tuple[Span, ...]:
     """Where the signal may lie: in each output's passband; with no [response], where the limits show one."""
     spans = [span for output in under_test.outputs if output.response for span in output.bands.passbands(REAL_REACH)]
-    for shows_it in (_asks_to_pass, _is_on_a_part):
+    for shows_it in (_asks_to_pass, _spans_a_part):
         limits = [limit for limit in under_test.design.limit if shows_it(limit)]
         spans = spans or [span for limit in limits for span in spans_of(limit, under_test.main, REAL_REACH)]
     spans = spans or list(under_test.main.bands.passbands(REAL_REACH))
@@ -91,6 +91,10 @@ def _asks_to_pass(limit: Limit) -> bool:
 
 def _is_on_a_part(limit: Limit) -> bool:
     return limit.part is not None
+
+
+def _spans_a_part(limit: Limit) -> bool:
+    return _is_on_a_part(limit) and limit.high is not None
 
 
 def _limits(under_test: "CircuitUnderTest") -> Iterator[Requirement]:

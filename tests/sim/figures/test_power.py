@@ -229,3 +229,11 @@ def test_a_crystals_drive_level():
     assert [value_of(result, "current of X1"), value_of(result, "dissipation of X1")] == pytest.approx(
         [0.01, 2e-3], rel=1e-4
     )
+
+
+def test_with_no_response_a_part_is_judged_where_the_circuit_must_pass():
+    cards = "V1 in 0 AC 1\nR1 in out 1k\nC1 out 0 1n"
+    passing = {"of": "gain", "from": "1 kHz", "to": "10 kHz", "min": -1}
+    stopping = {"of": "gain", "from": "10 MHz", "to": "20 MHz", "max": -20}
+    result = result_of(own(cards, passing, stopping, on("C1", "current"), drive=1), "builtin")
+    assert value_of(result, "current of C1, 1 kHz to 10 kHz") == pytest.approx(1 / abs(1e3 + 1 / (2j * math.pi * 1e-5)))
