@@ -22,6 +22,7 @@ from ..spec.tables.limit import Limit
 from ..spec.tables.response import Response
 from .approximation.families import FAMILIES
 from .refusal import Cure, Refusal, families
+from .topologies import TOPOLOGIES
 from .topologies.topology import Realisation
 
 Maker = Callable[[Design], Realisation]
@@ -60,8 +61,12 @@ def at_order(design: Design, make: Maker, order: int) -> Realisation | NoCircuit
     """The design at an order, or why it cannot be had."""
     if design.asked.family and order not in FAMILIES[design.asked.family].orders:
         return NoCircuitError(f"[response] order: a {design.asked.family} has none of {order}")
+    changed = _with(design, order=order)
+    topology = TOPOLOGIES.get(design.circuit.topology)
+    for problem in topology.response_problems(changed.asked) if topology and topology.response_problems else ():
+        return NoCircuitError(f"[response] {problem.keys.split()[0]}: {problem.message}")
     try:
-        return make(_with(design, order=order))
+        return make(changed)
     except NoCircuitError as error:
         return error
 
@@ -97,19 +102,16 @@ def _grid(span: Span) -> Floats:
 
 @dataclass(frozen=True)
 class _Foreseen:
-    """A limit's least margin by the prediction, and how far below the peak it holds the level, if it does."""
+    """A limit's least margin by the prediction. One that `rejects` holds the level `depth_db` below the peak."""
 
     requirement: Requirement
     margin: float
+    rejects: bool
     depth_db: float
 
     @property
     def is_met(self) -> bool:
         return self.margin >= -self.requirement.rounding
-
-    @property
-    def rejects(self) -> bool:
-        return self.depth_db > _REJECTION_DB
 
 
 def _foreseen(design: Design, realised: Realisation) -> Iterator[_Foreseen]:
@@ -128,11 +130,13 @@ def _foreseen(design: Design, realised: Realisation) -> Iterator[_Foreseen]:
             sizes = None if is_unknown or requirement.slip else _signal(requirement, row, probe)
             if sizes is None:
                 continue
-            depth_db = 0.0
-            if requirement.measure.is_level and requirement.is_ceiling:
-                depth_db = (output.peak_db or 0.0) - output.as_gain_db(requirement)
-            margins = requirement.margin(requirement.measure.scale.value(sizes))
-            yield _Foreseen(requirement, float(margins.min()), depth_db)
+            margin = float(requirement.margin(requirement.measure.scale.value(sizes)).min())
+            if not (requirement.measure.is_level and requirement.is_ceiling):
+                yield _Foreseen(requirement, margin, rejects=False, depth_db=0.0)
+                continue
+            depth_db = (output.peak_db or 0.0) - output.as_gain_db(requirement)
+            in_passband = any(requirement.span.touches(span) for span in output.bands.passbands(IDEAL_REACH))
+            yield _Foreseen(requirement, margin, depth_db > _REJECTION_DB or not in_passband, depth_db)
 
 
 def _signal(requirement: Requirement, row: Realisation, probe: Probe) -> Floats | None:

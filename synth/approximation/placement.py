@@ -50,12 +50,12 @@ class Placer:
         """Sets of loss poles that serve, the least degree first, and within it the fewest finite ones."""
         r = self.response
         placing = bool(r.stopband) and not r.gives("zeros")
-        if r.zeros_at_origin is not None and r.zeros_at_infinity is not None:  # noqa: SIM102
-            if (r.zeros_at_origin + r.zeros_at_infinity) % 2:
-                raise Refusal(
-                    "[response] zeros_at_origin: with zeros_at_infinity it must make an even number",
-                    leaving_out("zeros_at_infinity") + leaving_out(*_COUNT_KEYS),
-                )
+        counts = [count for count in (r.zeros_at_origin, r.zeros_at_infinity) if count is not None]
+        if len(counts) == 2 and sum(counts) % 2:
+            raise Refusal(
+                "[response] zeros_at_origin: with zeros_at_infinity it must make an even number",
+                leaving_out("zeros_at_infinity") + leaving_out(*_COUNT_KEYS),
+            )
         found = False
         for order in [r.fixed_order] if r.fixed_order else range(self._first_order() if placing else 1, MAX_ORDER + 1):
             choices = self._placed(order) if placing else self._given(order)

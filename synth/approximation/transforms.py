@@ -31,11 +31,14 @@ def polar_bandpass(radius: float, angle_deg: float, midband: float) -> tuple[com
     With X = (b/2)² cos 2θ − ω0² and Y = (b/2)² sin 2θ, φ = atan(Y/X) gives equations 24 and 25 where X < 0,
     and 28 and 29 where X > 0.
     """
-    theta, half = math.radians(angle_deg), radius / 2
-    x, y = half**2 * math.cos(2 * theta) - midband**2, half**2 * math.sin(2 * theta)
+    theta = math.radians(angle_deg)
+    half = radius / 2
+    x = half**2 * math.cos(2 * theta) - midband**2
+    y = half**2 * math.sin(2 * theta)
     phi = math.atan(y / x) if x else math.copysign(math.pi / 2, y)
     size = math.sqrt(math.hypot(x, y))
-    along, across = size * math.cos(phi / 2), size * math.sin(phi / 2)
+    along = size * math.cos(phi / 2)
+    across = size * math.sin(phi / 2)
     offset = complex(-across, along) if x < 0 else complex(-along, -across)
     return cmath.rect(half, theta) + offset, cmath.rect(half, theta) - offset
 
@@ -59,13 +62,15 @@ def geffe_sections(poles: Iterable[complex], midband: float, bandwidth: float) -
 
     Poles below the real axis are taken for conjugates and ignored. A pair gives two sections of equal Q.
     """
-    band_q, sections = midband / bandwidth, []
+    band_q = midband / bandwidth
+    sections = []
     for pole in map(complex, poles):
         alpha = -pole.real
         if pole.imag == 0:
             sections.append(BandpassSection(midband, band_q / alpha, 1.0))
         elif pole.imag > 0:
-            d, e = 2 * alpha / band_q, abs(pole) ** 2 / band_q**2 + 4
+            d = 2 * alpha / band_q
+            e = abs(pole) ** 2 / band_q**2 + 4
             q = math.sqrt((e + math.sqrt(e**2 - 4 * d**2)) / (2 * d**2))
             m = alpha * q / band_q
             w = m + math.sqrt(max(m**2 - 1, 0))
@@ -83,13 +88,16 @@ def geffe_zeros(zero: float, midband: float, bandwidth: float) -> tuple[float, f
 
 def to_band(prototype: Zpk, band: str, edges: tuple[float, ...]) -> Zpk:
     """The prototype moved to a band: s → 1/s for a high-pass, s → (s² + 1)/(width·s) for a band-pass, or both."""
-    zeros, poles, gain = prototype.zeros, prototype.poles, prototype.gain
+    zeros = prototype.zeros
+    poles = prototype.poles
+    gain = prototype.gain
     if band in ("highpass", "bandstop"):
         gain *= (math.prod(-zero for zero in zeros) / math.prod(-pole for pole in poles)).real
         zeros = tuple(1 / zero for zero in zeros) + (0j,) * (len(poles) - len(zeros))
         poles = tuple(1 / pole for pole in poles)
     if len(edges) == 2:
-        width, surplus = relative_width(edges), len(poles) - len(zeros)
+        width = relative_width(edges)
+        surplus = len(poles) - len(zeros)
         notches = [f for zero in zeros if zero.imag > 0 for f in geffe_zeros(zero.imag, 1, width)]
         notches += [1.0] * zeros.count(0)
         zeros = tuple(sign * f for f in notches for sign in (1j, -1j)) + (0j,) * surplus

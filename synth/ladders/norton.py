@@ -23,7 +23,8 @@ class _Site:
 
 def to_load(arms: tuple[Arm, ...], load: Precise, wanted: float) -> tuple[Arm, ...] | None:
     """The same response into another load; None if the ladder's parts cannot absorb the transformer."""
-    arms, ratio = tuple(map(_tidied, merged(arms))), mp.sqrt(wanted / load)
+    arms = tuple(map(_tidied, merged(arms)))
+    ratio = mp.sqrt(wanted / load)
     for _ in range(2 * len(arms)):
         if abs(ratio - 1) < 1e-13:
             return arms
@@ -33,7 +34,8 @@ def to_load(arms: tuple[Arm, ...], load: Precise, wanted: float) -> tuple[Arm, .
         # Capacitors first, since any other site costs a coil; then the site with the most room.
         site = max(sites, key=lambda site: ("L" not in _sizes(site.member), abs(mp.log(site.limit))))
         step = min(ratio, site.limit) if ratio > 1 else max(ratio, site.limit)
-        arms, ratio = _transformed(arms, site, step), ratio / step
+        arms = _transformed(arms, site, step)
+        ratio /= step
     return None
 
 
@@ -56,7 +58,10 @@ def _lone(arm: Arm) -> tuple[Sizes, list[Network]]:
     for member in _members(arm):
         for kind, size in _sizes(member).items() if isinstance(member, Part) else ():
             old = totals.get(kind)
-            totals[kind] = size if old is None else old + size if arm.shunt else old * size / (old + size)
+            if old is None:
+                totals[kind] = size
+            else:
+                totals[kind] = old + size if arm.shunt else old * size / (old + size)
     return totals, [member for member in _members(arm) if isinstance(member, Group)]
 
 
@@ -74,13 +79,14 @@ def _sites(arms: tuple[Arm, ...], upward: bool) -> list[_Site]:
 def _transformed(arms: tuple[Arm, ...], site: _Site, n: Precise) -> tuple[Arm, ...]:
     """The series member and a 1:n transformer become a π, whose negative leg the shunt arm absorbs."""
     beside = site.index + (1 if n > 1 else -1)
-    series, (shunt, across) = _sizes(site.member), _lone(arms[beside])
+    series = _sizes(site.member)
+    shunt, across = _lone(arms[beside])
     left, right = ({kind: size * share for kind, size in series.items()} for share in ((n - 1) / n, (1 - n) / n**2))
     absorbing = right if n > 1 else left
     for kind, size in shunt.items():
         absorbing[kind] = absorbing.get(kind, 0) + size / max(n, 1) ** 2
     legs = [{kind: size for kind, size in leg.items() if size > 1e-30 * series.get(kind, 0)} for leg in (left, right)]
-    middle = Arm.along(group(False, _in_parallel({kind: size / n for kind, size in series.items()})))
+    middle = Arm.along(group(series=False, members=_in_parallel({kind: size / n for kind, size in series.items()})))
     pi = [
         *(Arm.across(part) for part in _in_parallel(legs[0])),
         middle,

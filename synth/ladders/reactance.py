@@ -16,10 +16,9 @@ def transform(arm: Arm, band: str, edges: tuple[float, ...]) -> Arm:
         if len(edges) == 1:
             return p
         value = p.value / width
-        return Group(
-            p.kind == "L",
-            (Part("L", value if p.kind == "L" else 1 / value), Part("C", 1 / value if p.kind == "L" else value)),
-        )
+        if p.kind == "L":
+            return Group.in_series(Part("L", value), Part("C", 1 / value))
+        return Group.in_parallel(Part("L", 1 / value), Part("C", value))
 
     return Arm(arm.shunt, replace_parts(arm.network, part))
 
@@ -36,11 +35,13 @@ def two_tanks(arm: Arm) -> Arm:
         return dual(two_tanks(dual(arm)))
     tank = {m.kind: m.value for m in network.members if isinstance(m, Part)}
     branch = {p.kind: p.value for m in network.members if isinstance(m, Group) for p in parts_in(m)}
-    capacitors, coils = tank["C"] / branch["C"], branch["L"] / tank["L"]
+    capacitors = tank["C"] / branch["C"]
+    coils = branch["L"] / tank["L"]
     x = (1 + capacitors + coils) ** 2 - 4 * capacitors * coils
-    y, z = mp.sqrt(1 - 4 * coils / x), mp.sqrt(1 - 4 * capacitors / x)
+    y = mp.sqrt(1 - 4 * coils / x)
+    z = mp.sqrt(1 - 4 * capacitors / x)
     tanks = (
-        Group(False, (Part("L", tank["L"] * (1 + sign * y) / 2), Part("C", branch["C"] * x * (1 + sign * z) / 2)))
+        Group.in_parallel(Part("L", tank["L"] * (1 + sign * y) / 2), Part("C", branch["C"] * x * (1 + sign * z) / 2))
         for sign in (-1, 1)
     )
-    return Arm(arm.shunt, group(True, tanks))
+    return Arm(arm.shunt, group(series=True, members=tanks))

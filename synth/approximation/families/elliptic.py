@@ -8,7 +8,7 @@ from .equiripple import Pattern
 from .family import Goal, solve
 
 _STEEPEST = 1e-8  # the transition's least width, over the passband's
-_GENTLEST = 1e13
+_GENTLEST = 1e13  # and its greatest
 
 
 def prototype(goal: Goal) -> Characteristic:

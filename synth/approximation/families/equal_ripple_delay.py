@@ -185,8 +185,8 @@ class _Wanted:
             f"{preface}The delay is {show(self.delay, 's')} ± {show(fit.error * self.delay, 's', 3)} {span}, "
             f"and the passband's loss reaches {self._losses_db(fit, at_origin)[0]:.3g} dB."
         )
-        if preface and _width(fit) > self.width * (1 + 1e-6):
-            note += " It is the loss, not the delay, that takes this order: with more ripple a lower one may do."
+        if preface and not self.response.gives_ripple:
+            note += " With no ripple given, the loss is held to half power; a larger ripple may lower the order."
         order = len(fit.poles) if self.is_lowpass else len(fit.poles) // 2
         return Found(Characteristic.from_function(self._shape(fit, at_origin)), order, note)
 

@@ -30,10 +30,11 @@ def realise(design: Design) -> Realisation:
             pad = [Part(first.kind, first.value * (share if first.kind == "C" else 1 / share)) for share in shares]
             owed = 1.0
         name = namer(pad + along + across, number)
-        blocks += [Arm(shunt, name(part)) for shunt, part in zip((False, True), pad, strict=False)]
-        blocks += [
-            Arm(shunt, group(True, map(name, parts))) for shunt, parts in ((False, along), (True, across)) if parts
-        ]
+        if pad:
+            blocks += [Arm.along(name(pad[0])), Arm.across(name(pad[1]))]
+        if along:
+            blocks.append(Arm.along(group(series=True, members=map(name, along))))
+        blocks.append(Arm.across(group(series=True, members=map(name, across))))
         blocks.append(Stage("non-inverting", number))
     if makeup := gain_resistors(owed):
         blocks.append(stage("non-inverting", len(sections) + 1, makeup))
@@ -42,11 +43,13 @@ def realise(design: Design) -> Realisation:
 
 def _loop(section: Section) -> tuple[list[Part], list[Part], float]:
     """A series loop at 1 Ω and 1 rad/s: the parts along the line, those that the output is across, and its gain."""
-    coil, capacitor = Part("L", 1.0), Part("C", 1.0)
+    coil = Part("L", 1.0)
+    capacitor = Part("C", 1.0)
     if not section.q:
-        parts = [Part("R", 1.0), capacitor][:: -1 if section.at_origin else 1]
-        return parts[:1], parts[1:], 1.0
-    damping, squared = Part("R", 1 / section.q), section.notch**2
+        resistor = Part("R", 1.0)
+        return ([capacitor], [resistor], 1.0) if section.at_origin else ([resistor], [capacitor], 1.0)
+    damping = Part("R", 1 / section.q)
+    squared = section.notch**2
     if section.kind == "lowpass":
         return [damping, coil], [capacitor], 1.0
     if section.kind == "highpass":

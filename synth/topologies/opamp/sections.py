@@ -7,6 +7,7 @@ from ....base.zpk import Zpk
 from ....spec.tables.response import Response
 
 UNITY = 1e-9  # a gain this near 1 is 1
+_NEAR_UNITY = 0.05
 _TWO_OCTAVES = 4.0
 
 
@@ -50,7 +51,9 @@ class Section:
         """lowpass, bandpass, highpass or notch."""
         if self.zero:
             return "notch"
-        return "highpass" if self.at_origin == len(self.poles) else ("lowpass", "bandpass")[self.at_origin]
+        if self.at_origin == len(self.poles):
+            return "highpass"
+        return "bandpass" if self.at_origin else "lowpass"
 
     def through(self) -> Zpk:
         """The cascade up to this section's output."""
@@ -68,7 +71,8 @@ def cascade(function: Zpk, response: Response) -> list[Section]:
     wide = response.band == "bandpass" and response.edges[1] > _TWO_OCTAVES * response.edges[0]
     # Rising Q, and at equal Q the lower first: in a wide band each high-pass is followed by its low-pass.
     ordered = sorted(_paired(function, wide), key=lambda section: (round(section.q, 6), section.natural))
-    top, before = function.peak(), Zpk((), (), 1.0)
+    top = function.peak()
+    before = Zpk((), (), 1.0)
     scaled: list[Section] = []
     for section in ordered:
         section = replace(section, before=before)
@@ -83,7 +87,9 @@ def cascade(function: Zpk, response: Response) -> list[Section]:
 
 def _practical(gain: float) -> float:
     """A gain just off 1 would take a divider of absurd ratio; a little less gain is always safe."""
-    return 1.0 if 1 - UNITY <= gain < 1.05 else 0.95 if 0.95 < gain < 1 else gain
+    if 1 - UNITY <= gain < 1 + _NEAR_UNITY:
+        return 1.0
+    return min(gain, 1 - _NEAR_UNITY) if gain < 1 else gain
 
 
 def _paired(function: Zpk, wide: bool) -> list[Section]:
@@ -93,7 +99,8 @@ def _paired(function: Zpk, wide: bool) -> list[Section]:
     step = 1 if wide and len(notches) <= len(groups) else 2
     bare = [Section(poles, function.unit_hz) for poles in groups]
     bare += [Section(tuple(real[i : i + step]), function.unit_hz) for i in range(0, len(real), step)]
-    paired, plain = [], []
+    paired = []
+    plain = []
     for section in sorted(bare, key=lambda section: -section.q):  # the sharpest poles get the nearest zeros
         if notches:
             zero = min(notches, key=lambda zero: abs(math.log(zero / section.natural)))
@@ -107,5 +114,6 @@ def _paired(function: Zpk, wide: bool) -> list[Section]:
     for most in (2,) if wide else (1, 2):
         for index, section in enumerate(plain):
             given = min(left, min(most, len(section.poles)) - section.at_origin)
-            plain[index], left = replace(section, at_origin=section.at_origin + given), left - given
+            plain[index] = replace(section, at_origin=section.at_origin + given)
+            left -= given
     return paired + plain

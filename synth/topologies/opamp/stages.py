@@ -18,6 +18,7 @@ from .sections import UNITY, Section, cascade
 
 Slots = dict[str, Part]
 _USUAL_OHMS = 10e3
+_LEAST_FOOT_OHMS = 1e3
 _FARADS = (100e-12, 1e-6)
 _OHMS = (300.0, 1e6)
 _HIGH_Q = 20
@@ -35,8 +36,10 @@ def rc_dual(slots: Slots) -> Slots:
 
 def gain_resistors(gain: float) -> Slots:
     """The feedback divider of a non-inverting amplifier, in ohms; none for a follower."""
-    foot = min(max(_USUAL_OHMS / (gain - 1), 1e3), _USUAL_OHMS) if gain > 1 + UNITY else 0
-    return {"gain": Part("R", foot * (gain - 1)), "gain foot": Part("R", foot)} if foot else {}
+    if gain <= 1 + UNITY:
+        return {}
+    foot = min(max(_USUAL_OHMS / (gain - 1), _LEAST_FOOT_OHMS), _USUAL_OHMS)
+    return {"gain": Part("R", foot * (gain - 1)), "gain foot": Part("R", foot)}
 
 
 def at_level(slots: Slots, frequency_hz: float, ohms: float | None) -> Slots:
@@ -48,7 +51,8 @@ def at_level(slots: Slots, frequency_hz: float, ohms: float | None) -> Slots:
     level = (ohms or _USUAL_OHMS) / math.sqrt(min(resistors) * max(resistors))
     if ohms is None:
         level = min(max(level, max(capacitors) / _FARADS[1]), min(capacitors) / _FARADS[0])
-        low, high = _OHMS[0] / min(resistors), _OHMS[1] / max(resistors)
+        low = _OHMS[0] / min(resistors)
+        high = _OHMS[1] / max(resistors)
         level = min(max(level, low), high) if low < high else math.sqrt(low * high)
         level = min(capacitors) / eseries.find_nearest(eseries.E6, min(capacitors) / level)
     return {

@@ -6,6 +6,7 @@ from ..topology import Realisation, Topology
 from .sections import Section
 from .stages import at_level, first_order, realise_stages, resistor, stage
 
+_MOST_SHARE = 0.8
 _TAPS = {"highpass": "hp", "bandpass": "bp", "lowpass": "lp", "notch": "notch"}
 
 
@@ -25,8 +26,14 @@ def _stage(section: Section, number: int, ohms: float | None) -> Stage:
     top = section.through().peak()
     low, band, high = (top / section.peak_with(zeros) for zeros in range(3))
     # The divider that sets Q must stay below 1. Turning down an outer node that is not the output ensures it.
-    while (share := high / (section.q * band * (1 + high + high / low))) > 0.8:
-        high, low = (high / 2, low) if section.kind == "lowpass" else (high, low / 2)
+    while True:
+        share = high / (section.q * band * (1 + high + high / low))
+        if share <= _MOST_SHARE:
+            break
+        if section.kind == "lowpass":
+            high /= 2
+        else:
+            low /= 2
     slots = {
         "input": resistor(high),
         "high": resistor(1),
