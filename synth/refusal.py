@@ -75,13 +75,18 @@ def with_ripple(ripple_db: float) -> dict[str, object]:
 
 
 def families(response: Response, *names: str) -> list[Cure]:
-    """The same bands from another family, with the ripple that it may need."""
-    kept = {} if response.gives_ripple else with_ripple(min(response.edge_db, 1.0))
-    return [
-        Cure("another family", {"family": name, **kept, "zeros_at_origin": None, "zeros_at_infinity": None})
-        for name in names
-        if name != response.family
-    ]
+    """The same bands from another family, with the ripple that it may need and without the keys that it cannot use."""
+    found = []
+    for name in (name for name in names if name != response.family):
+        changes: dict[str, object] = {"family": name, "zeros_at_origin": None, "zeros_at_infinity": None}
+        if name != "butterworth" and not response.gives_ripple:
+            changes |= with_ripple(1.0)
+        if name == "elliptic":
+            changes["zeros"] = None
+        elif not response.stop_mask:
+            changes |= {"stopband": None, "attenuation": None}
+        found.append(Cure("another family", changes))
+    return found
 
 
 def moved_out(response: Response, frequencies: Iterable[float], factor: float) -> list[float]:

@@ -218,5 +218,6 @@ class _Problem:
             if place.is_bought and value <= 0:
                 return None
             bought = [replace(part, value=value)] if place.is_bought else []
-            split += [Arm(arm.shunt, member) for member in (*bought, *place.strays)]
+            members = (*bought, *place.strays) if split else (*place.strays, *bought)  # a stray is next to its end
+            split += [Arm(arm.shunt, member) for member in members]
         return merged(tuple(split))
