@@ -211,7 +211,7 @@ class _Problem:
         return Match(curve, arms, return_loss_db(math.exp(peak)))
 
     def _with_strays(self, arms: tuple[Arm, ...]) -> tuple[Arm, ...] | None:
-        split = []
+        split: list[Arm] = []
         for place, arm in zip(self.places, arms, strict=True):
             (part,) = parts_in(arm)
             value: Precise = part.value - place.stray_size
