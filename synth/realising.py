@@ -12,7 +12,6 @@ from ..base.limits import MAX_ORDER
 from ..base.zpk import Zpk
 from ..spec.design import Design
 from ..spec.tables.circuit import GENERAL_KEYS
-from ..spec.tables.response import Response
 from ..spec.tables.section import Section
 from .approximation.families import FAMILIES
 from .approximation.functions import approximate
@@ -151,8 +150,8 @@ def _changed(table: _S, cure: Cure) -> _S:
     model = type(table)
     changes = {key: value for key, value in cure.changes.items() if key in model.model_fields}
     written = {key: value for key, value in changes.items() if value is not None}
-    if isinstance(table, Response):
-        written.setdefault("band", table.band)
+    for key in table.model_fields_set & {"band", "topology"}:  # other keys are read in the light of these
+        written.setdefault(key, getattr(table, key))
     read = model.model_validate(written, context={"family": FAMILIES, "topology": TOPOLOGIES})
     values = {key: getattr(table, key) for key in table.model_fields_set - set(changes)}
     values |= {key: getattr(read, key) for key in written}
