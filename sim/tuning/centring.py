@@ -13,7 +13,7 @@ import numpy as np
 from ...base.arrays import Floats, decibels
 from .choices import log_of
 from .gauges import Curves, Rig
-from .least_squares import TRIALS_A_STEP, Problem
+from .least_squares import TRIALS_A_STEP, Problem, Residuals
 from .targets import FOLLOWED_DB, Target, inside
 
 _SHARE = 0.1
@@ -41,11 +41,12 @@ def centred(rig: Rig, targets: Sequence[Target], random: np.random.Generator) ->
     curves = Curves(rig, [replace(target, held=(*target.held, *target.passbands, target.whole)) for target in targets])
     weights = [_ACTIVE_FLAT_WEIGHT if target.output.is_active else _PASSIVE_FLAT_WEIGHT for target in targets]
 
-    def residuals(points: Floats, followed_db: float) -> Floats:
+    def residuals(points: Floats, followed_db: float) -> Residuals:
         flat_db = _DB_A_NEPER * points[:, width:]
         deviations = curves.deviations(points[:, :width], flat_db, followed_db)
         flat_cost = flat_db * np.sqrt(weights / (1 + abs(flat_db)))  # its square grows only as fast as the loss
-        return np.hstack([deviations / math.sqrt(deviations.shape[1]), flat_cost])
+        errors = np.hstack([deviations / math.sqrt(deviations.shape[1]), flat_cost])
+        return Residuals(errors, np.empty((len(points), 0)))
 
     is_pinned = abs(rig.nearest) > _FAR
     anchor = np.r_[np.where(is_pinned, rig.nearest, 0), np.zeros(len(targets))]

@@ -56,6 +56,11 @@ class Rig:
         return np.array([log_of(part, self.built.pieces[part.name]) for part in self.parts])
 
     @property
+    def is_linear(self) -> bool:
+        """Whether it has no bias point, so that its trials are vectorised."""
+        return flattened(self.built.circuit).is_linear
+
+    @property
     def poles(self) -> int:
         """About how many poles the circuit has."""
         return sum(part.kind in "LC" for part in self.under_test.parts)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from .gauges import Curves, Margins
+from .least_squares import Residuals
 
 CAUTION = 1.5  # deviations of margin that a score of yield holds back
 _MEAN_WEIGHT = 2.0  # of the mean deviation beside the worst, so that one that cannot be cured does not spoil the rest
@@ -16,9 +17,8 @@ _CLOSE_ENOUGH_DB = 0.02
 _MISSED = 30.0  # taken off the score of a candidate that misses a demand, which puts it below all that miss none
 _LEAST_MISS = 1e-3
 _CLOSENESS_WHILE_MISSING = 0.3
-_MISS_DB = 3.0  # the deviation that least squares gives up for one unit of margin
-_AIMED_MARGIN = 0.03  # least squares ends a little short of its aim, so it aims past the bound
-_AIMED_MARGIN_OF_A_BOARD = 1.0
+_MISS_DB = 10.0  # the deviation that least squares gives up for one unit of margin
+_COMFORTABLE_MARGIN = 1.0
 
 
 class Goal(Protocol):
@@ -31,8 +31,11 @@ class Goal(Protocol):
     def scores(self, candidates: Floats) -> Floats:
         """The higher the better; a difference of 0.01 is slight and one of 1 is large."""
 
-    def residuals(self, candidates: Floats) -> Floats:
-        """A row for each candidate, whose length is about its rms deviation in dB, or is worth as much."""
+    def residuals(self, candidates: Floats, aim: float) -> Residuals:
+        """A row for each candidate, whose length is about its rms deviation in dB, or is worth as much.
+
+        They count a margin as lacking until it is `aim` more than it must be.
+        """
 
 
 @dataclass(frozen=True)
@@ -58,11 +61,11 @@ class Closeness:
         closeness = -np.log(distance + _CLOSE_ENOUGH_DB)
         return _demoted(closeness, self._misses(candidates, deviations))
 
-    def residuals(self, candidates: Floats) -> Floats:
+    def residuals(self, candidates: Floats, aim: float) -> Residuals:
         """The deviations, and what each margin lacks."""
         deviations = self.curves.deviations(candidates)
-        lacking = self._lacking(candidates, _AIMED_MARGIN)
-        return np.hstack([deviations / math.sqrt(deviations.shape[1]), _MISS_DB * lacking])
+        lacking = self._lacking(candidates, aim)
+        return Residuals(deviations / math.sqrt(deviations.shape[1]), _MISS_DB * lacking)
 
     def misses(self, candidates: Floats) -> Floats:
         """By how much each candidate misses the demands; 0 if it meets them."""
@@ -75,7 +78,7 @@ class Closeness:
     def _lacking(self, candidates: Floats, aim: float) -> Floats:
         if self.margins is None:
             return np.empty((len(candidates), 0))
-        return np.asarray((self.reserve + aim - self.margins.nominal(candidates)).clip(0))
+        return np.asarray(self.reserve + aim - self.margins.nominal(candidates))
 
 
 @dataclass(frozen=True)
@@ -105,9 +108,10 @@ class Yield:
         """The least margin that is kept, compressed where it is large."""
         return _demoted(np.arcsinh(self._kept(candidates).min(1)), self.misses(candidates))
 
-    def residuals(self, candidates: Floats) -> Floats:
+    def residuals(self, candidates: Floats, aim: float) -> Residuals:
         """What each kept margin lacks of a comfortable one, smoothly."""
-        return np.asarray(np.logaddexp(0, _AIMED_MARGIN_OF_A_BOARD - self._kept(candidates)))
+        lacking = np.logaddexp(0, _COMFORTABLE_MARGIN + aim - self._kept(candidates))
+        return Residuals(lacking, np.empty((len(candidates), 0)))
 
     def misses(self, candidates: Floats) -> Floats:
         """By how much each candidate misses the demands of `within`."""

@@ -1,30 +1,66 @@
-"""Levenberg and Marquardt's method, for many starting points at once."""
+"""Levenberg and Marquardt's method, for many starting points at once, with residuals that may be one-sided."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Flags, Floats
 
-Residuals = Callable[[Floats], Floats]  # a row of residuals for each row of unknowns
 Columns = np.typing.NDArray[np.intp]
 
 _NUDGE = 1e-5
 _PULL = 0.05  # the residual of being 1 away from the anchor: it settles what the other residuals leave open
+FREE_DEVIATION = 2.0  # the most that a covariance allows, since a linear model holds only for short moves
 _DAMPINGS = np.array([0.03, 1.0, 30.0])  # times the last that worked; all are tried at once
-_FIRST_DAMPING = 1.0
+_FIRST_DAMPING = 0.3
 _LEAST_DAMPING = 1e-6
-_AFTER_FAILURE = 1e3
+_AFTER_FAILURE = 300.0
 _LONGEST_STEP = 0.5
+_LOOKS_AHEAD = 3  # for shortfalls that a step would cause
 TRIALS_A_STEP = len(_DAMPINGS) + 1  # beside one for each unknown
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """A row of each for every point. `errors` count either way, and `shortfalls` only where they are positive."""
+
+    errors: Floats
+    shortfalls: Floats
+
+
+@dataclass(frozen=True)
+class _Model:
+    """The problem near each point, as linear: half the slope and curvature of the errors' squares; the shortfalls."""
+
+    slopes: Floats
+    curvatures: Floats
+    shortfalls: Floats
+    shortfall_slopes: Floats
+
+    def curvatures_with(self, counted: Flags) -> Floats:
+        slopes = np.where(counted[:, None], self.shortfall_slopes, 0)
+        total = self.curvatures + slopes @ slopes.mT
+        width = total.shape[-1]
+        rounding = np.finfo(float).eps * width * total.trace(axis1=1, axis2=2)  # keeps it invertible beside a null
+        return np.asarray(total + rounding[:, None, None] * np.eye(width))
+
+    def moves(self, dampings: Floats) -> Floats:
+        counted = self.shortfalls > 0
+        for _ in range(_LOOKS_AHEAD):
+            slopes = self.slopes + (self.shortfall_slopes * np.where(counted, self.shortfalls, 0)[:, None]).sum(2)
+            damped = self.curvatures_with(counted) + dampings[:, None, None] * np.eye(slopes.shape[1])
+            moves = -np.linalg.solve(damped, slopes[..., None])
+            counted = counted | (self.shortfalls + (self.shortfall_slopes * moves).sum(1) > 0)
+        longest = abs(moves).max(1)
+        return np.asarray(moves[..., 0] / np.maximum(longest / _LONGEST_STEP, 1))
 
 
 @dataclass(frozen=True)
 class Problem:
     """The least squares of `residuals`, by moving only the `loose` columns, from `low` to `high` and near `anchor`."""
 
-    residuals: Residuals
+    residuals: Callable[[Floats], Residuals]
     loose: Columns
     low: Floats
     high: Floats
@@ -32,47 +68,46 @@ class Problem:
 
     def misfits(self, points: Floats) -> Floats:
         """Each point's sum of squares."""
-        return self._squares(points, self.residuals(points))
+        found = self.residuals(points)
+        pulls = _PULL * (points - self.anchor)[:, self.loose]
+        return np.asarray((np.hstack([found.errors, found.shortfalls.clip(0), pulls]) ** 2).sum(1))
 
     def covariances(self, points: Floats) -> Floats:
         """At each point, how the loose columns can best make up for each other: the inverse of the curvature."""
-        return np.asarray(np.linalg.inv(self._linearised(points)[2]))
+        model = self._model(points)
+        restraint = np.eye(len(self.loose)) / FREE_DEVIATION**2
+        return np.asarray(np.linalg.inv(model.curvatures_with(model.shortfalls > 0) + restraint))
 
     def solve(self, points: Floats, steps: int) -> Floats:
         """Each point after so many steps downhill."""
         count, width = points.shape
         rows = np.arange(count)
         damping = np.full(count, _FIRST_DAMPING)
+        misfits = self.misfits(points)
         for _ in range(steps):
-            misfits, slopes, curvatures = self._linearised(points)
-            dampings = damping[:, None] * _DAMPINGS
-            damped = curvatures[:, None] + dampings[..., None, None] * np.eye(len(self.loose))
-            moves = -np.linalg.solve(damped, slopes[:, None, :, None])[..., 0]
-            moves /= np.maximum(abs(moves).max(2, keepdims=True) / _LONGEST_STEP, 1)
-            tried = np.repeat(points[:, None], len(_DAMPINGS), axis=1)
-            tried[:, :, self.loose] += moves
+            model = self._model(points)
+            dampings = _DAMPINGS[:, None] * damping
+            tried = np.tile(points, (len(_DAMPINGS), 1, 1))
+            tried[:, :, self.loose] += np.array([model.moves(each) for each in dampings])
             tried = tried.clip(self.low, self.high)
-            new_misfits = self.misfits(tried.reshape(-1, width)).reshape(count, -1)
-            best = new_misfits.argmin(1)
-            improved = new_misfits[rows, best] < misfits
-            points = np.where(improved[:, None], tried[rows, best], points)
-            damping = np.where(improved, dampings[rows, best], damping * _AFTER_FAILURE).clip(_LEAST_DAMPING)
+            new_misfits = self.misfits(tried.reshape(-1, width)).reshape(-1, count)
+            best = new_misfits.argmin(0)
+            improved = new_misfits[best, rows] < misfits
+            points = np.where(improved[:, None], tried[best, rows], points)
+            misfits = np.minimum(misfits, new_misfits[best, rows])
+            damping = np.where(improved, dampings[best, rows], damping * _AFTER_FAILURE).clip(_LEAST_DAMPING)
         return points
 
-    def _squares(self, points: Floats, residuals: Floats) -> Floats:
-        pulls = _PULL * (points - self.anchor)[:, self.loose]
-        return np.asarray((residuals**2).sum(1) + (pulls**2).sum(1))
-
-    def _linearised(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each point's sum of squares, and half of its slope and of its curvature."""
+    def _model(self, points: Floats) -> _Model:
         count, width = points.shape
         nudges = np.r_[np.zeros((1, width)), _NUDGE * np.eye(width)[self.loose]]
-        found = self.residuals((points[:, None] + nudges).reshape(-1, width)).reshape(count, len(nudges), -1)
-        residuals = found[:, 0]
-        jacobians = (found[:, 1:] - found[:, :1]) / _NUDGE
-        slopes = (jacobians @ residuals[..., None])[..., 0] + _PULL**2 * (points - self.anchor)[:, self.loose]
-        curvatures = jacobians @ jacobians.transpose(0, 2, 1)
-        # The second term keeps a curvature invertible beside a null, where the first would be lost in rounding.
-        ridge = _PULL**2 + np.finfo(float).eps * width * curvatures.trace(axis1=1, axis2=2)
-        curvatures += ridge[:, None, None] * np.eye(len(self.loose))
-        return self._squares(points, residuals), slopes, curvatures
+        found = self.residuals((points[:, None] + nudges).reshape(-1, width))
+
+        def with_slopes(rows: Floats) -> tuple[Floats, Floats]:
+            by_nudge = rows.reshape(count, len(nudges), rows.shape[1])
+            return by_nudge[:, 0], (by_nudge[:, 1:] - by_nudge[:, :1]) / _NUDGE
+
+        errors, jacobians = with_slopes(found.errors)
+        slopes = (jacobians * errors[:, None]).sum(2) + _PULL**2 * (points - self.anchor)[:, self.loose]
+        curvatures = jacobians @ jacobians.mT + _PULL**2 * np.eye(len(self.loose))
+        return _Model(slopes, curvatures, *with_slopes(found.shortfalls))

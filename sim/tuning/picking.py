@@ -5,6 +5,7 @@ The kind of part that is picked is the one with the coarsest options, so in a la
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,20 +17,23 @@ from .annealing import ranked
 from .choices import Choices
 from .gauges import Gauge, Rig
 from .goals import Goal
-from .least_squares import TRIALS_A_STEP, Columns, Problem
+from .least_squares import FREE_DEVIATION, TRIALS_A_STEP, Columns, Problem
 
 _LEAST_ROUNDS = 6
 _ROUNDS_A_STAGE = 3
 _MOST_PICKS = 40  # in a round
 _FEWEST_PICKS = 2
-_STEPS = 4  # of least squares, for each pick
+_STEPS = 5  # of least squares, for each pick
 _ROUNDINGS = 6  # that are tried for each pick
 _ROUNDING_NOISE = 0.35  # in steps between options
-_NARROWEST_PICK = 0.01  # as a log
-_WIDEST_PICK = 0.5
-_ASYMMETRY = 0.003  # equal resistors are a saddle point, from which least squares would never part them
-_GROUP_SIZES = (4, 11)  # the least number of parts in a round is drawn from this range
+_NARROWEST_PICK = 0.3  # in steps between options
+_WIDEST_PICK = 0.5  # as a log
+_SCATTER = 0.3  # as a log
+_GROUP_SIZES = (3, 4, 4, 6, 9, 12)  # the least number of parts in a round is one of these
 _CAPACITORS_FIRST = 1.5  # they are picked unless another kind is coarser by this factor
+_FINER_PARTS = 0.25  # a quantile
+_STEP_OF_A_MARGIN = 0.01  # what one unit of margin stands for
+_AIMS = (0.005, 0.1)  # the range that a round's aim is drawn from, in steps
 _KEPT_A_ROUND = 12
 _DRIVING_KINDS = "EHV"
 
@@ -55,7 +59,7 @@ class Picker:
         rounds = _LEAST_ROUNDS + _ROUNDS_A_STAGE * len(self._stages)
         for number, _ in enumerate(self._budget.steps(share, rounds)):
             start = found[scores.argmax()] if number else self._centre
-            group = self._group() if number else np.arange(len(start))
+            group = self._group(number % len(self._stages)) if number else np.arange(len(start))
             trials_a_pick = (_STEPS + 1) * (len(group) + TRIALS_A_STEP) + _ROUNDINGS
             picks = self._budget.affords(share / rounds, trials_a_pick * goal.cost, _FEWEST_PICKS, _MOST_PICKS)
             tried = self._round(goal, start, group, picks)
@@ -68,18 +72,18 @@ class Picker:
 
     def _round(self, goal: Goal, start: Floats, group: Columns, picks: int) -> Floats:
         choices = self._choices
-        problem = Problem(goal.residuals, group, choices.low, choices.high, self._centre)
+        problem = Problem(partial(goal.residuals, aim=self._aim(group)), group, choices.low, choices.high, self._centre)
         picked = self._picked(group)
         solved = np.setdiff1d(group, picked) if len(picked) < len(group) else group
 
-        widths = np.geomspace(_NARROWEST_PICK, _WIDEST_PICK, picks)[:, None]
-        noise = widths * self._random.normal(size=(picks, len(start)))
+        widths = np.geomspace(_NARROWEST_PICK * choices.steps, _WIDEST_PICK, picks)
+        noise = widths * self._random.normal(size=widths.shape)
         noise[0] = 0
         covariances = np.repeat(problem.covariances(start[None]), picks, axis=0)
         points = self._fixed_in_turn(np.tile(start, (picks, 1)), covariances, group, picked, noise)
-        points[:, solved] += self._random.normal(0, _ASYMMETRY, (picks, len(solved)))
 
         problem = replace(problem, loose=solved)
+        points[1:, solved] += self._scatter(problem, start, picks - 1)
         points = problem.solve(points.clip(choices.low, choices.high), _STEPS)
         bought = [column for column in solved if choices.each[column].options]
         if not bought:
@@ -91,6 +95,17 @@ class Picker:
         noise[::_ROUNDINGS] = 0
         coarsest_first = sorted(self._random.permutation(bought), key=lambda column: -round(choices.steps[column], 2))
         return choices.snapped(self._fixed_in_turn(points, covariances, solved, coarsest_first, noise))
+
+    def _scatter(self, problem: Problem, start: Floats, count: int) -> Floats:
+        """Moves that hardly change the response. Least squares alone would never part two equal resistors."""
+        variances, directions = np.linalg.eigh(problem.covariances(start[None])[0])
+        deviations = _SCATTER * np.sqrt(variances.clip(0)) / FREE_DEVIATION
+        return np.asarray((deviations * self._random.normal(size=(count, len(deviations)))) @ directions.T)
+
+    def _aim(self, group: Columns) -> float:
+        """A margin to solve for, since rounding will take some of it: about what the finer parts' steps are worth."""
+        step = np.quantile(self._choices.steps[group], _FINER_PARTS)
+        return float(step / _STEP_OF_A_MARGIN * np.exp(self._random.uniform(*np.log(_AIMS))))
 
     def _fixed_in_turn(
         self, points: Floats, covariances: Floats, loose: Columns, order: Sequence[int], noise: Floats
@@ -123,11 +138,11 @@ class Picker:
 
         return by_kind[max(by_kind, key=coarseness)] if by_kind else []
 
-    def _group(self) -> Columns:
+    def _group(self, first: int) -> Columns:
         """One stage, and some that touch it."""
-        stages = [self._stages[index] for index in self._random.permutation(len(self._stages))]
-        group = set(stages.pop())
-        size = self._random.integers(*_GROUP_SIZES)
+        stages = [self._stages[index] for index in self._random.permutation(len(self._stages)) if index != first]
+        group = set(self._stages[first])
+        size = self._random.choice(_GROUP_SIZES)
         while stages and len(group) < size:
             nodes = set().union(*(self._nodes[column] for column in group))
             touching = [stage for stage in stages if any(self._nodes[column] & nodes for column in stage)]

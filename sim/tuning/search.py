@@ -33,6 +33,7 @@ _ANNEALING = 0.35
 _RACING = 0.2
 _RACING_AGAIN = 0.1
 _COUNTING = 0.02
+_ATTEMPTS = (1.0, 0.5, 0.5)  # at meeting the demands, each as a share of the above for picking and polishing
 
 _LEAST_STEPS = 150
 _STEPS_A_PART = 60
@@ -80,7 +81,7 @@ class Search:
     def _has_op_amp_stages(self) -> bool:
         under_test = self._rig.under_test
         has_coils = any(part.kind == "L" for part in under_test.parts)
-        return under_test.main.is_active and self._rig.built.circuit.is_linear and not has_coils
+        return under_test.main.is_active and self._rig.is_linear and not has_coils
 
     def _choices_around(self, centre: Floats) -> Choices:
         shop = self._rig.under_test.builder.shop
@@ -129,8 +130,10 @@ class Search:
         most_db = math.inf if has_limits else float(curves.worst(closest[None])[0]) + MASK_ALLOWANCE_DB
         margins = Margins(self._rig, self._requirements, self._random, in_pieces=True)
         goal = replace(free, margins=margins, reserve=_FIRST_RESERVE, most_db=most_db)
-        if goal.misses(closest[None])[0]:
-            found = self._approach(goal, np.r_[found, self._nearest])
+        for share in _ATTEMPTS:
+            if not goal.misses(found[:1])[0]:
+                break
+            found = self._approach(goal, np.r_[found[:_SEEDS], self._nearest], share)
         goal, best = self._verified(goal, self._tidied(goal, found[0]))
         if goal.misses(best[None])[0]:
             return best if has_limits else closest
@@ -173,7 +176,7 @@ class Search:
     def _judged(self, candidate: Floats) -> Judged:
         rig = self._rig
         circuit = rig.under_test.builder.build(rig.built.pieces | self._choices.values(candidate)).circuit
-        engine = Builtin() if circuit.is_linear else rig.engine
+        engine = Builtin() if rig.is_linear else rig.engine
         return judge_built(benches(rig.under_test, circuit, engine), rig.under_test)
 
     def _boards(self, margins: Margins, candidate: Floats) -> Floats:

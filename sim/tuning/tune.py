@@ -7,7 +7,7 @@ from ...base.display import Displayed
 from ...base.errors import InputError
 from ...spec.parts.buying import Pieces
 from ...spec.under_test import CircuitUnderTest
-from ..analyses.benches import benches
+from ..analyses.benches import benches, flattened
 from ..engines.simulators import Engine
 from ..tolerance.monte_carlo import CONFIRMING, Progress, ToleranceResult, run_tolerance
 from ..verdicts.checks import Check, outcome, worst
@@ -101,7 +101,7 @@ def run_tuning(
     if not free:
         raise InputError(f"{design.label}: the circuit has no resistor, coil or capacitor to tune; use validate")
 
-    budget = Budget(progress, is_timed=not built.circuit.is_linear)
+    budget = Budget(progress, is_timed=not flattened(built.circuit).is_linear)
     search = Search(Rig(under_test, built, free, engine, budget), targets(under_test, engine), seed)
     found = search.values()
     before = _confirmed(under_test, nearest, search.targets, engine, seed)
