@@ -16,7 +16,7 @@ _TICKS = 100
 def trial_cost(trials: Trials) -> int:
     """The operations that one trial is worth."""
     cost = trials.scorer.solver.cost + _READING_A_POINT * len(trials.scorer.frequency_hz)
-    if not trials.is_vectorised:
+    if not trials.is_quick:
         cost += _LOADING_AN_ELEMENT * len(trials.circuit.elements)
     return cost
 

@@ -147,7 +147,7 @@ class Margins(Gauge):
         columns = [piece for group in pieces for piece in group]
         points += _POINTS_A_PIECE * max(len({piece.span for piece in columns}) - spans, 0)
         super().__init__(rig, rig.trials(columns, points))
-        self._requirements = tuple(requirements)
+        self.requirements = tuple(requirements)
         self._owners = np.repeat(np.arange(len(pieces)), [len(group) for group in pieces])
         self.varies = any(variable.tolerance for variable in self.trials.variables)
         self.draws = self.trials.sampler.draw(random, MOST_DRAWS if self.varies else 1)
@@ -171,7 +171,7 @@ class Margins(Gauge):
         """For each column, by how much the candidate's margin here exceeds the true one, where that is known."""
         seen = self.nominal(candidate[None])[0]
         excess = np.zeros(len(seen))
-        for owner, requirement in enumerate(self._requirements):
+        for owner, requirement in enumerate(self.requirements):
             if requirement in true_margins:
                 own = self._owners == owner
                 excess[own] = seen[own].min() - true_margins[requirement] / self._scale[own]
@@ -181,8 +181,8 @@ class Margins(Gauge):
         count = self._budget.affords(_PROBING_SHARE, self.cost, _FEWEST_PROBES, _MOST_PROBES)
         probes = random.uniform(1 - _PROBED, 1 + _PROBED, (count, self.draws.shape[1]))
         margins = self.trials.scorer.margins(probes * self.draws[:count])
-        spreads = [margins[:, self._owners == owner].min(1).std() for owner in range(len(self._requirements))]
-        return np.maximum(spreads, [_LEAST_SCALE * (abs(r.bound) or 1) for r in self._requirements])
+        spreads = [margins[:, self._owners == owner].min(1).std() for owner in range(len(self.requirements))]
+        return np.maximum(spreads, [_LEAST_SCALE * (abs(r.bound) or 1) for r in self.requirements])
 
 
 def _pieces(rig: Rig, requirement: Requirement) -> list[Requirement]:

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Flags, Floats
 from ...spec.parts.buying import Pieces
+from ...spec.requirements.requirement import Requirement
 from ..analyses.benches import benches
 from ..engines.simulators import Builtin
+from ..verdicts.checks import outcome
 from ..verdicts.judging import Judged, judge_built
 from .annealing import Annealer, ranked
 from .centring import centred
@@ -20,7 +22,8 @@ from .racing import race
 from .targets import Target
 
 MASK_ALLOWANCE_DB = 1.5  # how much further than the closest values those that meet the mask may be
-YIELD_ALLOWANCE_DB = 0.1  # values that deviate by no more than this beyond the closest are as close, and yield decides
+YIELD_ALLOWANCE_DB = 0.1  # how much further than the closest values others may be, for a worthwhile gain in yield
+_WORTHWHILE_YIELD = 0.01
 
 _REACH = 0.45  # how far from its centre a part may go, as a log
 _OP_AMP_REACH = {"C": math.log(2), "R": math.log(3)}  # a stage works as well at another impedance
@@ -124,21 +127,30 @@ class Search:
         free = Closeness(curves, self._centre)
         found = self._approach(free, self._nearest)
         closest = self._tidied(free, found[0])
-        if not self._requirements:
-            return closest
         has_limits = bool(self._rig.under_test.design.limit)
-        most_db = math.inf if has_limits else float(curves.worst(closest[None])[0]) + MASK_ALLOWANCE_DB
-        margins = Margins(self._rig, self._requirements, self._random, in_pieces=True)
-        goal = replace(free, margins=margins, reserve=_FIRST_RESERVE, most_db=most_db)
+        given = [r for r in self._requirements if has_limits or not r.measure.is_swept]  # ratings count as limits
+        if given:
+            closest = self._meeting(free, given, found, may_miss=True)
+        if has_limits or len(given) == len(self._requirements):
+            return closest
+        near = replace(free, most_db=float(curves.worst(closest[None])[0]) + MASK_ALLOWANCE_DB)
+        return self._meeting(near, self._requirements, np.r_[closest[None], found], may_miss=False)
+
+    def _meeting(self, goal: Closeness, requirements: list[Requirement], found: Floats, *, may_miss: bool) -> Floats:
+        """The closest values that meet the requirements. If none do: those that come nearest, or the first seed."""
+        first = np.asarray(found[0])
+        margins = Margins(self._rig, requirements, self._random, in_pieces=True)
+        goal = replace(goal, margins=margins, reserve=_FIRST_RESERVE)
         for share in _ATTEMPTS:
             if not goal.misses(found[:1])[0]:
                 break
             found = self._approach(goal, np.r_[found[:_SEEDS], self._nearest], share)
         goal, best = self._verified(goal, self._tidied(goal, found[0]))
         if goal.misses(best[None])[0]:
-            return best if has_limits else closest
+            return best if may_miss else first
         if not margins.varies:
             return best
+        has_limits = bool(self._rig.under_test.design.limit)
         if not self._yields_enough(margins, best):
             enough = self._with_least_yield(goal, margins, best)
             if enough is not None:
@@ -165,7 +177,8 @@ class Search:
         for _ in range(_VERIFICATIONS):
             if goal.misses(best[None])[0]:
                 break
-            missed = {r: check.margin for r, check in self._judged(best).bounds.items() if check.outcome == "FAIL"}
+            checks = self._judged(best).bounds
+            missed = {r: checks[r].margin for r in goal.margins.requirements if checks[r].outcome == "FAIL"}
             if not missed:
                 break
             overstated = goal.margins.overstated(best, missed)
@@ -184,11 +197,14 @@ class Search:
         count = self._budget.affords(_COUNTING, margins.cost, _FEWEST_COUNTED, MOST_DRAWS)
         return np.asarray(margins.under(candidate[None], margins.draws[:count])[0])
 
+    def _passes(self, margins: Margins, candidate: Floats) -> Flags:
+        return np.asarray(self._boards(margins, candidate).min(1) >= 0)
+
     def _yields_enough(self, margins: Margins, candidate: Floats) -> bool:
         least = self._rig.under_test.design.parts.min_yield
         if least is None:
             return True
-        passes = self._boards(margins, candidate).min(1) >= 0
+        passes = self._passes(margins, candidate)
         return bool(passes.mean() - _SURE * passes.std() / math.sqrt(len(passes)) >= least)
 
     def _with_least_yield(self, goal: Closeness, margins: Margins, best: Floats) -> Floats | None:
@@ -205,6 +221,9 @@ class Search:
     def _best_among_as_close(self, goal: Closeness, margins: Margins, seeds: Floats) -> Floats:
         """The highest yield among values that are about as close as the first seed."""
         closest = seeds[:1]
+        worthwhile = self._passes(margins, closest[0]).mean() + _WORTHWHILE_YIELD
+        if worthwhile > 1:
+            return np.asarray(closest[0])
         as_close = replace(goal, most_db=float(goal.curves.worst(closest)[0]) + YIELD_ALLOWANCE_DB)
         for_yield = self._yield_goal(margins, _POLISHING, as_close)
         seeds = seeds[: self._budget.affords(_COUNTING, as_close.cost, 1, len(seeds))]
@@ -212,7 +231,9 @@ class Search:
         found = self._annealer.run(for_yield, seeds[as_close.misses(seeds) == 0], _POLISHING, steps)
         best = race(for_yield, np.r_[closest, _stable(found, margins)], self._budget, _POLISHING / 2)
         best = self._tidied(for_yield, best)
-        return best if all(check.passed for check in self._judged(best).checks) else np.asarray(closest[0])
+        if self._passes(margins, best).mean() < worthwhile or outcome(self._judged(best).checks) == "FAIL":
+            return np.asarray(closest[0])
+        return best
 
     def _tidied(self, goal: Goal, best: Floats) -> Floats:
         """Each part that was moved for nothing, put back at its nearest value."""
