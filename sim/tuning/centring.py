@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.arrays import Floats, decibels
+from ...netlists.blocks import Part
 from .choices import log_of
 from .gauges import Curves, Rig
 from .least_squares import TRIALS_A_STEP, Problem, Residuals
@@ -56,7 +57,11 @@ def centred(rig: Rig, targets: Sequence[Target], random: np.random.Generator) ->
     starts = rig.budget.affords(_SHARE / 2, trials_a_start * curves.cost, 1, _MOST_STARTS)
     points = np.tile(anchor, (starts, 1))
     points[1:, loose] += random.normal(0, _SCATTER, (starts - 1, len(loose)))
-    deep = Problem(lambda p: residuals(p, _FIRST_DEPTH_DB), loose, anchor - reach, anchor + reach, anchor)
+    for column in np.flatnonzero(is_pinned).tolist():
+        points[1:, column] = random.choice(_stock_either_side(rig, rig.parts[column]), starts - 1)
+    low = np.minimum(anchor - reach, points.min(0))
+    high = np.maximum(anchor + reach, points.max(0))
+    deep = Problem(lambda p: residuals(p, _FIRST_DEPTH_DB), loose, low, high, anchor)
     final = replace(deep, residuals=lambda p: residuals(p, FOLLOWED_DB))
     for problem in (deep, final):
         for _ in rig.budget.steps(_SHARE / 2, _RUNS):
@@ -65,6 +70,15 @@ def centred(rig: Rig, targets: Sequence[Target], random: np.random.Generator) ->
     centre = points[final.misfits(points).argmin(), :width]
     fits = zip(targets, curves.frequency_hz, curves.sizes(centre[None]), strict=True)
     return centre, [replace(target, flat_db=_flat_db(target, f, size[0])) for target, f, size in fits]
+
+
+def _stock_either_side(rig: Rig, part: Part) -> list[float]:
+    """The nearest value may be of no use, where the next on the other side is."""
+    stock = rig.under_test.builder.shop.stock.get(part.kind, ())
+    logs = sorted(log_of(part, (value,)) for value in stock)
+    below = [log for log in logs if log < 0]
+    above = [log for log in logs if log >= 0]
+    return [*below[-1:], *above[:1]] or [log_of(part, rig.built.pieces[part.name])]
 
 
 def _displacement(rig: Rig) -> float:

@@ -16,6 +16,7 @@ _DAMPINGS = np.array([0.03, 1.0, 30.0])  # times the last that worked; all are t
 _FIRST_DAMPING = 0.3
 _LEAST_DAMPING = 1e-6
 _AFTER_FAILURE = 300.0
+_STIFFEST = 1e9  # beside a null the curvature has no bound, and a covariance would lose all its digits
 _LONGEST_STEP = 0.5
 _LOOKS_AHEAD = 3  # for shortfalls that a step would cause
 TRIALS_A_STEP = len(_DAMPINGS) + 1  # beside one for each unknown
@@ -75,8 +76,9 @@ class Problem:
     def covariances(self, points: Floats) -> Floats:
         """At each point, how the loose columns can best make up for each other: the inverse of the curvature."""
         model = self._model(points)
-        restraint = np.eye(len(self.loose)) / FREE_DEVIATION**2
-        return np.asarray(np.linalg.inv(model.curvatures_with(model.shortfalls > 0) + restraint))
+        stiffnesses, directions = np.linalg.eigh(model.curvatures_with(model.shortfalls > 0))
+        variances = 1 / (stiffnesses.clip(0, _STIFFEST) + 1 / FREE_DEVIATION**2)
+        return np.asarray(directions * variances[:, None] @ directions.mT)
 
     def solve(self, points: Floats, steps: int) -> Floats:
         """Each point after so many steps downhill."""

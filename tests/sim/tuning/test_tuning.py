@@ -58,4 +58,4 @@ def test_the_input_is_never_replaced():
 def test_with_no_stopband_limit_the_skirt_stays_in_place():
     result = polebench.tune(design(order=3, parts={"series": "E12"}, limit=HARMONIC_LIMITS[:1]))
     f = 30e6 * np.cosh(np.arccosh(np.sqrt(99 / (10**0.01 - 1))) / 3)  # where the ideal one is 20 dB down
-    assert db(2 * voltages(result.synthesis.built_netlist, [f])[0]) < -16.9
+    assert db(2 * voltages(result.synthesis.built_netlist, [f])[0]) == pytest.approx(-20, abs=1)
