@@ -5,19 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, decibels
 from ...base.bands import relative_width
-from ...base.display import show
+from ...base.display import Table, show
 from ...base.errors import NoCircuitError
 from ...base.limits import MAX_ORDER
 from ...base.precise import mp
+from ...base.zpk import Zpk
 from ...spec.tables.response import Response
 from ..approximation.characteristic import Characteristic
 from ..approximation.families import equal_ripple, maximally_flat
 from ..approximation.families.family import LossPoles
 from ..approximation.functions import Approximation
 from ..approximation.levelling import Levels, Numerator, levelled, ripple_share
-from ..approximation.transforms import exact_bandpass, geffe_zeros
+from ..approximation.transforms import exact_bandpass, geffe_zeros, narrowband_bandpass
 
 # Of the narrower pole pair's width. Any share under 1 can be built; less gives more gain, and more leaves room for the
 # coil's own loss.
@@ -145,3 +146,29 @@ def _within_half_power(response: Response, low: float, high: float, loss_poles: 
     log_scale = -float(log_k(np.array(edges), Numerator(start)).mean())
     found = levelled(log_k, Numerator(start, log_scale), Levels(edges, response.edge_db, response.ripple_db))
     return np.sqrt(1 + found.zeros)
+
+
+def narrowband_table(approximation: Approximation, response: Response) -> Table:
+    """Where the usual approximation would put the poles of single tanks, beside the exact ones."""
+    assert approximation.curve
+    exact = approximation.function
+    unit = response.reference_hz
+    lowpass = [pole * relative_width(response.edges) for pole in approximation.curve.zpk().poles]
+    rough = Zpk(exact.zeros, tuple(s for pole in lowpass for s in narrowband_bandpass(pole, 1)), 1.0, unit)
+    rows = []
+    for pole in (pole for pole in lowpass if pole.imag >= 0):
+        true, near = (sorted(f(pole, 1), key=lambda s: (s.imag, s.real)) for f in (exact_bandpass, narrowband_bandpass))
+        pairs = list(zip(true, near, strict=True))
+        are_conjugates = not pole.imag and true[0].imag
+        for a, b in pairs[:1] if are_conjugates else pairs:
+            shown = (f"{show(s.real * unit, 'Hz')} ± j{show(abs(s.imag) * unit, 'Hz')}" for s in (a, b))
+            rows.append((*shown, f"{abs(b - a) / abs(a):.1%}"))
+    band = np.geomspace(response.edges[0], response.edges[1], 401)
+    miss = float(np.ptp(decibels(rough.at(band)) - decibels(exact.at(band))))
+    caption = f"Tuned by s ≈ p/2 ± jω0 instead of the exact transform, the passband would be off by {miss:.3g} dB."
+    return Table(
+        "What the narrow-band approximation would miss",
+        ("Exact pole", "Narrow-band pole", "Error"),
+        tuple(rows),
+        caption,
+    )

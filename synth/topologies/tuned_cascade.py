@@ -4,10 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ...base.arrays import decibels
-from ...base.bands import relative_width
 from ...base.display import Table, show
 from ...base.errors import NoCircuitError
 from ...base.zpk import Zpk
@@ -19,8 +16,7 @@ from ...spec.tables.response import Response
 from ..approximation.families import FAMILIES
 from ..approximation.families.family import solve
 from ..approximation.functions import Approximation, approximate
-from ..approximation.transforms import exact_bandpass, narrowband_bandpass
-from .interstages import Interstage, Tank, double_tuned, double_tuned_approximation, single_tuned
+from .interstages import Interstage, Tank, double_tuned, double_tuned_approximation, narrowband_table, single_tuned
 from .topology import Realisation, Topology
 
 _ROUNDING = 1e-12  # a part that makes up less than this share of its tank's R or C is left out
@@ -85,7 +81,7 @@ def realise(design: Design) -> Realisation:
         blocks += [Tube(f"X{number}"), *_stage_blocks(stage, number, load)]
     tables = [_stage_table(stages, load)]
     if circuit.interstage == "single-tuned":
-        tables.append(_narrowband_table(approximation, response))
+        tables.append(narrowband_table(approximation, response))
     grid, grid_notes = _first_grid(source, device, response)
     peak_db = float(decibels(prediction.peak()))
     return Realisation(
@@ -305,31 +301,6 @@ def _first_grid(source: float, device: Device, response: Response) -> tuple[Zpk,
         f"adds a pole at {show(corner, 'Hz', 3)}: {droop:.3f} dB at {show(response.edges[1], 'Hz')}."
     )
     return Zpk((), (-1 + 0j,), 0.5, corner), (note,)
-
-
-def _narrowband_table(approximation: Approximation, response: Response) -> Table:
-    assert approximation.curve
-    exact = approximation.function
-    unit = response.reference_hz
-    lowpass = [pole * relative_width(response.edges) for pole in approximation.curve.zpk().poles]
-    rough = Zpk(exact.zeros, tuple(s for pole in lowpass for s in narrowband_bandpass(pole, 1)), 1.0, unit)
-    rows = []
-    for pole in (pole for pole in lowpass if pole.imag >= 0):
-        true, near = (sorted(f(pole, 1), key=lambda s: (s.imag, s.real)) for f in (exact_bandpass, narrowband_bandpass))
-        pairs = list(zip(true, near, strict=True))
-        are_conjugates = not pole.imag and true[0].imag
-        for a, b in pairs[:1] if are_conjugates else pairs:
-            shown = (f"{show(s.real * unit, 'Hz')} ± j{show(abs(s.imag) * unit, 'Hz')}" for s in (a, b))
-            rows.append((*shown, f"{abs(b - a) / abs(a):.1%}"))
-    band = np.geomspace(response.edges[0], response.edges[1], 401)
-    miss = float(np.ptp(decibels(rough.at(band)) - decibels(exact.at(band))))
-    caption = f"Tuned by s ≈ p/2 ± jω0 instead of the exact transform, the passband would be off by {miss:.3g} dB."
-    return Table(
-        "What the narrow-band approximation would miss",
-        ("Exact pole", "Narrow-band pole", "Error"),
-        tuple(rows),
-        caption,
-    )
 
 
 TOPOLOGY = Topology(realise, needs=("source", "load", "device"), takes=("stray", "gain", "interstage"))

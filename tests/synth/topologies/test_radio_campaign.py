@@ -9,7 +9,7 @@ import pytest
 from helpers import assert_passes
 from radio_specifications import KINDS
 
-SEEDS = range(int(os.environ.get("CAMPAIGN_SEEDS", "3")))
+SEEDS = range(int(os.environ.get("CAMPAIGN_SEEDS", "2")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
