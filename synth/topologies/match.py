@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ...base.display import show
+from ...base.errors import NoCircuitError
 from ...netlists.blocks import Arm, Part, parts_in
 from ...spec.design import Design
 from ...spec.tables.response import RIPPLE_KEYS, Response, edge_problems, ripple_problems
@@ -43,6 +44,11 @@ def response_problems(r: Response) -> Iterator[Problem]:
 def realise(design: Design) -> Realisation:
     """Of the networks with the fewest parts, the one with the fewest coils, and then the mildest and the best."""
     response = design.asked
+    if design.circuit.load == "open" or not design.circuit.source:
+        raise NoCircuitError(
+            f"[circuit] {'load' if design.circuit.source else 'source'}: a match passes power between two "
+            "resistances; give that end's own, however high or low it is"
+        )
     source, load = resistive_ends(design)
     unit = response.reference_hz
     to_unit = 2 * math.pi * unit * source
@@ -55,19 +61,16 @@ def realise(design: Design) -> Realisation:
     )
     wanted_db = _asked_db(response)
     _require_within_bound(design, ends, wanted_db)
-    bare_db = trials(ends, 0)[0].return_loss_db
-    if bare_db >= wanted_db:
-        better = [Cure("a better match", _as_return_loss(math.ceil(bare_db) + 3))]
-        raise Refusal(
-            f"[circuit] topology: these ends need no network, since a wire already gives {min(bare_db, 200):.3g} dB",
-            better,
+    if trials(ends, 0)[0].return_loss_db >= wanted_db:
+        raise NoCircuitError(
+            f"[circuit] topology: these ends need no network, since a wire already gives {wanted_db:.3g} dB; join them"
         )
     match = _fewest(ends, wanted_db, source)
     if match is None:
         raise Refusal(
             f"[response] {_key(response)}: no network of up to {_MOST_PARTS} parts was found that gives "
             f"{wanted_db:.3g} dB over this band",
-            _what_can_be_had(ends, _last_count(ends, wanted_db)),
+            _what_can_be_had(ends, _MOST_PARTS),
             _narrower(response, 0.3, 0.03),
         )
     function = match.curve.zpk(unit)
@@ -131,19 +134,6 @@ def _narrower(response: Response, *shares: float) -> Iterator[Cure]:
         yield Cure("a narrower band", {"passband": hertz(round(edge, digits) for edge in edges), **unset})
 
 
-def _is_hopeless(ends: Ends, count: int, wanted_db: float) -> bool:
-    """Whether the parts that are left could not make up the shortfall, even at the pace of the last four."""
-    if count < _PARTS_FOR_A_CURE:
-        return False
-    best_db = trials(ends, count)[0].return_loss_db
-    pace = (best_db - trials(ends, count - 4)[0].return_loss_db) / 4
-    return best_db + 1.5 * pace * (_MOST_PARTS - count) < wanted_db
-
-
-def _last_count(ends: Ends, wanted_db: float) -> int:
-    return next((n for n in range(1, _MOST_PARTS) if _is_hopeless(ends, n, wanted_db)), _MOST_PARTS)
-
-
 def _fewest(ends: Ends, wanted_db: float, ohms: float) -> Match | None:
     def cost(trial: Trial) -> tuple[bool, int, float]:
         parts = [_part(kind, size) for kind, size in trial.parts]
@@ -157,8 +147,6 @@ def _fewest(ends: Ends, wanted_db: float, ohms: float) -> Match | None:
             match = solved(ends, trial.parts)
             if match and match.return_loss_db >= wanted_db + 1e-4:  # for a peak between the grid's points
                 return match
-        if _is_hopeless(ends, count, wanted_db):
-            break
     return None
 
 
