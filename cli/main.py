@@ -185,7 +185,7 @@ def tolerance(
 def tune(
     design: DesignFile, out: Out = Path("out"), seed: Seed = 0, engine: Engine = "auto", as_json: Json = False
 ) -> None:
-    """Pick the values that can be bought and give the highest yield."""
+    """Pick values that can be bought: close to the asked curve, or with the highest yield within the limits."""
     from .views import show_tuning
 
     with progress_bar("Tuning") as progress:

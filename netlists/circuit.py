@@ -105,7 +105,7 @@ class Circuit:
     """Elements, with the subcircuits and models that they use.
 
     `options` are ngspice's, such as `temp`, and `first_guesses` the node voltages from which it seeks the operating
-    point. Neither matters to a linear circuit.
+    point. A linear circuit has only the temperature, for its noise.
     """
 
     elements: tuple[Element, ...]

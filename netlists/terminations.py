@@ -9,9 +9,9 @@ from ..base.text import listing
 from .circuit import GROUND, Circuit, Element
 from .probe import Pair
 
-_SOURCE_NAME = re.compile(r"R_?(S|SN|SRC|SOURCE|GEN)")
+_SOURCE_NAME = re.compile(r"R_?(S|SN|SRC|SOURCE|GEN)1?")  # KiCad wants a number on every name
 LOAD_NAME = re.compile(r"R_?(L|LOAD)")
-_ANY_LOAD_NAME = re.compile(r"R_?(L|LOAD)[N\d]?")
+_ANY_LOAD_NAME = re.compile(r"R_?(L|LOAD)N?\d?")
 _SAME = 0.01  # 49.9 Ω is a 50 Ω termination
 
 

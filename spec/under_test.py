@@ -27,6 +27,8 @@ from .requirements.stress import of_stress
 from .tables.limit import Limit
 
 _PRINTED_REACH = 10.0  # how far past the edges a netlist's own .ac line goes
+_NARROW = 1.02  # a band whose edges are in a lesser ratio would fall between that line's points
+_PRINTED_WIDTHS = 4  # so the line then goes only this many of its widths past them
 
 
 @dataclass(frozen=True)
@@ -205,7 +207,9 @@ class CircuitUnderTest(Displayed):
         """A variant of the circuit as ngspice text for the user to read and run."""
         plain, nodes = self._writable(circuit)
         edges = self.main.bands.edges
-        span_hz = (edges[0] / _PRINTED_REACH, edges[-1] * _PRINTED_REACH)
+        ratio = edges[-1] / edges[0]
+        reach = ratio**_PRINTED_WIDTHS if 1 < ratio < _NARROW else _PRINTED_REACH
+        span_hz = (edges[0] / reach, edges[-1] * reach)
         printed = [output.probe.renamed(nodes).output for output in self.outputs]
         return to_spice(plain, f"{self.design.name} ({remark})", span_hz, outputs=printed)
 

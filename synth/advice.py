@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..base.arrays import decibels
 from ..base.display import UNITS, show
 from ..base.text import listing
-from ..netlists.blocks import Arm, Part, parts_in, spread
+from ..netlists.blocks import Arm, Crystal, Part, parts_in, spread
 from ..spec.design import Design
 from ..spec.parts.building import Builder
 from ..spec.tables.response import Response
@@ -68,7 +68,7 @@ def _idle_match(response: Response, realised: Realisation) -> Iterator[str]:
 
 
 def _is_active(realised: Realisation) -> bool:
-    return not all(isinstance(block, Arm) for block in realised.blocks)
+    return not all(isinstance(block, Arm | Crystal) for block in realised.blocks)
 
 
 def _mismatch(design: Design, realised: Realisation) -> Iterator[str]:

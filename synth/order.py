@@ -10,7 +10,7 @@ from ..base.arrays import Floats, decibels
 from ..base.display import show
 from ..base.errors import NoCircuitError
 from ..base.limits import MAX_ORDER
-from ..netlists.blocks import Arm
+from ..netlists.blocks import Arm, Crystal
 from ..netlists.probe import Probe
 from ..spec.design import Design
 from ..spec.output import Output, bands_of
@@ -116,7 +116,7 @@ class _Foreseen:
 
 def _foreseen(design: Design, realised: Realisation) -> Iterator[_Foreseen]:
     """Each limit that a prediction can settle, at each output."""
-    is_lossless = all(isinstance(block, Arm) for block in realised.blocks) and not realised.further
+    is_lossless = all(isinstance(block, Arm | Crystal) for block in realised.blocks) and not realised.further
     main_names = (None, MAIN_OUTPUT, design.circuit.output)
     for number, row in enumerate((realised, *realised.further), 1):
         response = row.response or design.asked

@@ -77,8 +77,8 @@ def _circuit(expander: Expander) -> Circuit:
     check_couplings(expander.elements, expander.cards)
     elements = with_ammeters(expander.elements, expander.cards, expander.stand_ins)
     circuit = Circuit(tuple(elements), models=expander.simulated_models)
-    if circuit.is_linear:
-        return circuit
+    if circuit.is_linear:  # of the options, only the temperature matters, to its noise
+        return replace(circuit, options=tuple(pair for pair in expander.settings.for_ngspice if pair[0] == "temp"))
     nodes = set(circuit.nodes)
     guesses = tuple((node, volts) for node, volts in expander.first_guesses.items() if node in nodes)
     return replace(circuit, options=expander.settings.for_ngspice, first_guesses=guesses)

@@ -68,7 +68,9 @@ def to_spice(
         lines.append(f".options {' '.join(_assignments(circuit.options))}")
     lines += [f".nodeset v({node})={number(volts)}" for node, volts in circuit.first_guesses]
     if span_hz:
-        lines.append(f".ac dec 100 {span_hz[0]:.6g} {span_hz[1]:.6g}")
+        low, high = span_hz
+        is_narrow = high < 2 * low
+        lines.append(f".ac lin 1001 {low:.9g} {high:.9g}" if is_narrow else f".ac dec 100 {low:.6g} {high:.6g}")
         lines.append(f".print ac {' '.join(map(_printed, outputs))}")
     return "\n".join([*lines, ".end", ""])
 

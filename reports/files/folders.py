@@ -14,7 +14,7 @@ from ..documents.inspection import check_document
 from ..documents.junit import junit
 from ..documents.validation import run_document
 from ..pages import check_page, design_page, index_page
-from .circuit_files import circuit_files
+from .circuit_files import circuit_files, optional_names
 from .exports import response_csv, touchstone
 from .ownership import recorded_names
 from .tuned_design import design_toml
@@ -39,18 +39,27 @@ def require_apart(design: Design, folder: Path, names: Iterable[str]) -> None:
     """Raise InputError if a result would take the place of one of the design's own files, even one that we wrote."""
     for source in design.files:
         for target in (folder / name for name in names):
-            if target.exists() and source.exists() and target.samefile(source):
+            if _is_same(target, source):
                 raise InputError(f"{source}: a result would replace this file of the design; choose another --out")
 
 
 def write_circuit(out: Path, under_test: CircuitUnderTest) -> None:
     """What `synth` leaves."""
     files = circuit_files(under_test)
-    stale = [f"{under_test.design.name}.built.cir"]
-    require_apart(under_test.design, out, [*files, *stale])
+    require_apart(under_test.design, out, files)
     require_free(out, files)
-    remove_files(out, [*files, *stale])
+    remove_files(out, [*files, *_stale_names(out, under_test)])
     write_files(out, files)
+
+
+def _stale_names(out: Path, under_test: CircuitUnderTest) -> list[str]:
+    """What an earlier run may have left and this one may not write, but for what the design now reads."""
+    files = under_test.design.files
+    return [name for name in optional_names(under_test) if not any(_is_same(out / name, file) for file in files)]
+
+
+def _is_same(target: Path, source: Path) -> bool:
+    return target.exists() and source.exists() and target.samefile(source)
 
 
 def tuned_names(under_test: CircuitUnderTest) -> list[str]:
@@ -60,6 +69,7 @@ def tuned_names(under_test: CircuitUnderTest) -> list[str]:
 
 def write_tuned(out: Path, tuned: CircuitUnderTest) -> None:
     """What `tune` leaves."""
+    remove_files(out, _stale_names(out, tuned))
     write_files(out, circuit_files(tuned, ideal=False) | {f"{tuned.design.name}.toml": design_toml(tuned, out)})
 
 

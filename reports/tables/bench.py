@@ -122,16 +122,17 @@ def bench_tables(under_test: CircuitUnderTest, power: "PowerFinding | None" = No
     if power:
         winding = _winding_under_power(power.coils, under_test.design.parts.max_rise)
     else:
-        winding = _winding_table(coils, builder.q_hz)
+        winding = _winding_table(coils, {name: builder.own_q_hz.get(name, builder.q_hz) for name in coils})
     tables = (bom_table(under_test, power), winding, _alignment_table(under_test, values))
     return [table for table in tables if table.rows]
 
 
-def _winding_table(coils: dict[str, float], frequency_hz: float) -> Table:
+def _winding_table(coils: dict[str, float], frequencies_hz: dict[str, float]) -> Table:
     rows = []
     for name, henries in coils.items():
         cores = [
-            f"{w.turns} turns on {w.core} ({w.henries / henries - 1:+.0%})" for w in toroids(henries, frequency_hz)
+            f"{w.turns} turns on {w.core} ({w.henries / henries - 1:+.0%})"
+            for w in toroids(henries, frequencies_hz[name])
         ]
         air = air_coil(henries)
         in_air = f"{air.turns} turns, {air.core}" if air else "no practical size"

@@ -22,7 +22,7 @@ _MOST_PAIRED_STEPS = 80
 def free_parts(builder: Builder, built: Built) -> list[Part]:
     """All but strays, terminations, parts that [values] fixes, and those that cannot vary, such as a maker's model."""
     fixed = {*builder.design.values, *builder.terminations}
-    varying = {variable.part for variable in built.variables}
+    varying = {builder.leader(variable.part) for variable in built.variables}
     return [part for part in builder.parts if part.name in varying and part.name not in fixed and not part.stray]
 
 

@@ -78,8 +78,9 @@ class Gauge:
         self.cost = trial_cost(trials)
         self._budget = rig.budget
         self._nearest = rig.nearest
-        # A part moves all of its pieces.
-        self._moved = np.array([[v.part == part.name for v in trials.variables] for part in rig.parts], dtype=float)
+        # A part moves all of its pieces, and its twin's.
+        leaders = [rig.under_test.builder.leader(variable.part) for variable in trials.variables]
+        self._moved = np.array([[leader == part.name for leader in leaders] for part in rig.parts], dtype=float)
 
     def factors(self, candidates: Floats) -> Floats:
         """Each candidate's factor on each variable."""

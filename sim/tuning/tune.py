@@ -103,7 +103,8 @@ def run_tuning(
 
     budget = Budget(progress, is_timed=not flattened(built.circuit).is_linear)
     search = Search(Rig(under_test, built, free, engine, budget), targets(under_test, engine), seed)
-    found = search.values()
+    chosen = search.values()
+    found = {name: chosen[builder.leader(name)] for name in nearest if builder.leader(name) in chosen}
     before = _confirmed(under_test, nearest, search.targets, engine, seed)
     after = before
     if nearest | found != nearest:

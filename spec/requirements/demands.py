@@ -6,7 +6,7 @@ from ..output import Output
 from ..tables.limit import Limit
 from .bands import IDEAL_REACH, REAL_REACH
 from .limits import from_limits
-from .mask import level, mask, ripple_inside
+from .mask import level, mask, matched, ripple_inside
 from .requirement import Requirement
 from .shape import shape
 
@@ -25,4 +25,7 @@ def of_real_parts(output: Output, limits: Sequence[Limit], *, by_mask: bool) -> 
 def _whole_mask(output: Output, reach: float) -> list[Requirement]:
     if output.response is None or output.curve is None:
         return []
-    return mask(output.response, reach) + ripple_inside(output.response, output.curve, reach)
+    if not output.response.family:  # a matching network promises nothing else
+        return matched(output, reach)
+    inside = ripple_inside(output.response, output.curve, reach)
+    return mask(output.response, reach) + inside + matched(output, reach)

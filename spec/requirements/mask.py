@@ -1,5 +1,6 @@
 """What [response] itself demands."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..output import Output, bands_of
 from ..tables.response import Response
 from .bands import REAL_REACH, Span
 from .measures import ATTENUATION, MEASURES
-from .requirement import Requirement, between
+from .requirement import MAIN_OUTPUT, Requirement, between
 from .shape import flat_loss_db
 
 _SET_GAIN_DB = 1.0  # how far a real gain may stray where feedback sets it
@@ -30,6 +31,19 @@ def mask(response: Response, reach: float) -> list[Requirement]:
         for span, (_, loss) in zip(bands.stopbands(response.stopband, reach), response.stop_mask, strict=False):
             found.append(Requirement(f"stopband loss, {span}", ATTENUATION, span, loss, at_most=False))
     return found
+
+
+def matched(output: Output, reach: float) -> list[Requirement]:
+    """The return loss that [response] gives, wherever a passive circuit between two resistances can have one."""
+    response = output.response
+    if response is None or not output.is_passive_two_port or output.name != MAIN_OUTPUT:
+        return []
+    if response.family and (not response.reflection or response.edge == "3dB"):
+        return []
+    reflection = response.reflection or math.sqrt(1 - 10 ** (-response.ripple_db / 10))
+    least = round(-float(decibels(reflection)), 9)
+    spans = output.bands.passbands(reach)
+    return [found for span in spans for found in between(MEASURES["return-loss"], span, least, None)]
 
 
 def ripple_inside(response: Response, curve: Zpk, reach: float) -> list[Requirement]:

@@ -1,6 +1,6 @@
 """The kinds of circuit. A new one is a file here and a line in this table."""
 
-from . import coupled_resonator, crystal_ladder, diplexer, ladder, tuned_cascade
+from . import coupled_resonator, crystal_ladder, diplexer, ladder, match, tuned_cascade
 from .opamp import buffered, multiple_feedback, sallen_key, state_variable
 
 TOPOLOGIES = {
@@ -9,6 +9,7 @@ TOPOLOGIES = {
     "coupled-resonator": coupled_resonator.TOPOLOGY,
     "crystal-ladder": crystal_ladder.TOPOLOGY,
     "diplexer": diplexer.TOPOLOGY,
+    "match": match.TOPOLOGY,
     "multiple-feedback": multiple_feedback.TOPOLOGY,
     "sallen-key": sallen_key.TOPOLOGY,
     "state-variable": state_variable.TOPOLOGY,

@@ -18,6 +18,7 @@ from ...spec.tables.response import RIPPLE_KEYS, Response, ripple_problems
 from ...spec.tables.section import Problem
 from ..approximation.functions import Approximation
 from ..approximation.levelling import NotSettledError
+from ..refusal import Cure, Refusal, less_attenuation
 from . import crystal_meshes
 from .crystal_meshes import Meshes
 from .topology import Realisation, Topology, matched_gain
@@ -88,8 +89,10 @@ def realise(design: Design) -> Realisation:
         realised = _with_crystals(design, order)
         if _meets(response, realised.approximation.function):
             return replace(realised, notes=(f"Order {order} is the least that meets the mask.", *realised.notes))
-    raise NoCircuitError(
-        f"[response] attenuation: no {_ORDERS[-1]} crystals meet the mask; move the stopband out, or ask for less"
+    raise Refusal(
+        f"[response] attenuation: no {_ORDERS[-1]} crystals meet the mask",
+        less_attenuation(response, 0.25),
+        [Cure("an order in place of the mask", {"order": 6, "stopband": None, "attenuation": None})],
     )
 
 
@@ -138,7 +141,10 @@ def _asked_ends(circuit: CircuitTable) -> tuple[float | None, float | None]:
     """Each end's resistance, or None where it is to follow from the crystals."""
     for key, given in (("source", circuit.source), ("load", circuit.load)):
         if given in (0, "open"):
-            raise NoCircuitError(f'[circuit] {key}: a crystal-ladder needs a resistance at each end; use "auto"')
+            raise Refusal(
+                f"[circuit] {key}: a crystal-ladder needs a resistance at each end",
+                [Cure("the crystals' own", {key: "auto"})],
+            )
     return circuit.source or None, circuit.load if isinstance(circuit.load, float) else None
 
 

@@ -24,6 +24,17 @@ from ..approximation.levelling import NotSettledError
 from ..approximation.transforms import geffe_zeros, to_band
 from ..ladders.lowpass import singly_terminated
 from ..ladders.reactance import transform
+from ..refusal import (
+    Cure,
+    Refusal,
+    families,
+    leaving_out,
+    less_attenuation,
+    ohms,
+    orders,
+    wider_transitions,
+    with_ripple,
+)
 from .topology import Realisation, Topology, denormalised, is_touchy
 
 _COMPLEMENT = {"lowpass": "highpass", "highpass": "lowpass", "bandpass": "bandstop", "bandstop": "bandpass"}
@@ -84,32 +95,49 @@ def _ends(design: Design) -> tuple[float, float]:
     if isinstance(load, float):
         return source, load
     if load == "open" or not source:
-        raise NoCircuitError('[circuit] load: each arm of a diplexer needs a resistance; give one, such as "8 ohm"')
+        raise Refusal(
+            "[circuit] load: each arm of a diplexer needs a resistance",
+            [Cure("giving one", {"load": ohms(source or 8)})],
+        )
     return source, source
+
+
+def _plain_family(response: Response) -> list[Cure]:
+    """A Butterworth of the same order, or of the third where a delay set it."""
+    unset = dict.fromkeys(("delay", "delay_error", "zeros", "zeros_at_origin", "zeros_at_infinity"))
+    order = {} if response.fixed_order or response.stop_mask else {"order": 3}
+    return [Cure("another family", {"family": "butterworth", **order, **unset})]
 
 
 def _require_possible(response: Response, source: float, load: float) -> None:
     family = FAMILIES[response.family]
     if family.direct or family.has_traps:
-        raise NoCircuitError(
-            f"[response] family: a diplexer's arms have no traps, and so cannot be {response.family}; use chebyshev"
+        raise Refusal(
+            f"[response] family: a diplexer's arms have no traps, and so cannot be {response.family}",
+            families(response, "chebyshev") + _plain_family(response),
         )
     if response.zeros:
-        raise NoCircuitError("[response] zeros: a diplexer's arms have no traps; remove the key")
+        raise Refusal("[response] zeros: a diplexer's arms have no traps", leaving_out("zeros"))
     if source and response.family not in ("butterworth", "chebyshev"):
-        raise NoCircuitError(
+        raise Refusal(
             f"[response] family: behind a resistance, {response.family} arms would load each other and lose their "
-            "shape; use butterworth or chebyshev, or source = 0 for a loudspeaker crossover"
+            "shape",
+            _plain_family(response) + families(response, "chebyshev"),
+            [Cure("a loudspeaker crossover", {"source": 0, "load": ohms(load)})],
         )
     if response.ripple_db > HALF_POWER_DB:
-        raise NoCircuitError("[response] ripple: the arms cross at half power, so it is at most 3 dB; lower it")
+        raise Refusal(
+            "[response] ripple: the arms cross at half power, so it is at most 3 dB",
+            [Cure("less ripple", with_ripple(1.0))],
+        )
     if (response.fixed_order or 0) > _MOST_ORDER:
-        raise NoCircuitError(f"[response] order: a diplexer's is at most {_MOST_ORDER}; lower it")
+        raise Refusal(f"[response] order: a diplexer's is at most {_MOST_ORDER}", orders(_MOST_ORDER, 0, -1))
     has_constant_resistance = response.family == "butterworth" and not response.stopband
     if source and source != load and not has_constant_resistance:
-        raise NoCircuitError(
-            "[circuit] load: these arms are corrected for each other between equal ends; "
-            f'use load = "{source:g} ohm", or a butterworth with no stopband, which takes any source'
+        raise Refusal(
+            "[circuit] load: these arms are corrected for each other between equal ends",
+            [Cure("equal ends", {"load": ohms(source)})],
+            [Cure("arms of constant resistance", {"family": "butterworth", "stopband": None, "attenuation": None})],
         )
 
 
@@ -118,7 +146,7 @@ def _split(response: Response, source: float) -> _Split:
         return _separate(response)
     curve, goal = _plain(response)
     if goal.order > _MOST_ORDER:
-        raise _too_steep()
+        raise _too_steep(response)
     if response.family == "linkwitz-riley":
         return _Split(curve, curve.zpk(), 1.0)
     if goal.stop:
@@ -130,8 +158,9 @@ def _split(response: Response, source: float) -> _Split:
     while response.reflection and _worst_reflection(split) > response.reflection:
         ripple_db /= 2  # toward a Butterworth, which reflects nothing
         if ripple_db < _LEAST_RIPPLE_DB:
-            raise NoCircuitError(
-                "[response] family: no chebyshev arms match so well through the crossover; use butterworth, which do"
+            raise Refusal(
+                "[response] family: no chebyshev arms match so well through the crossover",
+                families(response, "butterworth"),
             )
         split = _contiguous(_plain(response.model_copy(update={"ripple": ripple_db}))[0], response.edge_db)
     return split
@@ -149,13 +178,15 @@ def _plain(response: Response) -> tuple[Characteristic, Goal]:
     try:
         return prototype(response, lambda _: "a")
     except NoCircuitError:
-        raise _too_steep() from None
+        raise _too_steep(response) from None
 
 
-def _too_steep() -> NoCircuitError:
-    return NoCircuitError(
-        f"[response] stopband: no diplexer up to order {_MOST_ORDER} parts these bands; "
-        "move them further apart, allow more ripple, or ask for less attenuation"
+def _too_steep(response: Response) -> Refusal:
+    return Refusal(
+        f"[response] stopband: no diplexer up to order {_MOST_ORDER} parts these bands",
+        families(response, "chebyshev"),
+        wider_transitions(response, 3, 30, 1000),
+        less_attenuation(response, 0.25),
     )
 
 
@@ -192,13 +223,15 @@ def _separate(response: Response) -> _Split:
     for order in range(least, _MOST_ORDER + 1):
         split = _separate_at(response, order, stop)
         if split and response.fixed_order:
-            raise NoCircuitError(
+            raise Refusal(
                 f"[response] order: at {response.fixed_order}, more leaks into the other arm than the passband may "
-                f"lose; use order = {order}, or leave it out"
+                "lose",
+                orders(order, 0),
+                leaving_out("order", "skirt"),
             )
         if split and -decibels(split.function.at(stop)) >= max(response.attenuation) - _ROUNDING_DB:
             return split
-    raise _too_steep()
+    raise _too_steep(response)
 
 
 def _separate_at(response: Response, order: int, stop: float) -> _Split | None:

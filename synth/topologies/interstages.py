@@ -8,7 +8,6 @@ import numpy as np
 from ...base.arrays import Floats, decibels
 from ...base.bands import relative_width
 from ...base.display import Table, show
-from ...base.errors import NoCircuitError
 from ...base.limits import MAX_ORDER
 from ...base.precise import mp
 from ...base.zpk import Zpk
@@ -19,6 +18,7 @@ from ..approximation.families.family import LossPoles
 from ..approximation.functions import Approximation
 from ..approximation.levelling import Levels, Numerator, levelled, ripple_share
 from ..approximation.transforms import exact_bandpass, geffe_zeros, narrowband_bandpass
+from ..refusal import Refusal, less_attenuation, wider_transitions
 
 # Of the narrower pole pair's width. Any share under 1 can be built; less gives more gain, and more leaves room for the
 # coil's own loss.
@@ -116,8 +116,10 @@ def double_tuned_approximation(response: Response) -> Approximation:
             return Approximation(curve.zpk(unit), order, curve)
         if all(curve.loss_db(edge / unit) >= loss - _ROUNDING_DB for edge, loss in response.stop_mask):
             return Approximation(curve.zpk(unit), order, curve, (f"Order {order} is the least that meets the mask.",))
-    raise NoCircuitError(
-        f"[response] attenuation: no {MAX_ORDER} tanks meet the mask; move the stopband further out, or ask for less"
+    raise Refusal(
+        f"[response] attenuation: no {MAX_ORDER} tanks meet the mask",
+        wider_transitions(response, 3, 30, 1000),
+        less_attenuation(response, 0.25, 0.1),
     )
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from ...base.arrays import decibels
 from ...base.display import Table, show
-from ...base.errors import NoCircuitError
 from ...base.zpk import Zpk
 from ...netlists.blocks import Arm, Block, Group, Part, Transformer, Tube
 from ...netlists.devices import Device
@@ -16,11 +15,13 @@ from ...spec.tables.response import Response
 from ..approximation.families import FAMILIES
 from ..approximation.families.family import solve
 from ..approximation.functions import Approximation, approximate
+from ..refusal import Cure, Refusal, families, leaving_out, ohms, orders, topologies
 from .interstages import Interstage, Tank, double_tuned, double_tuned_approximation, narrowband_table, single_tuned
 from .topology import Realisation, Topology
 
 _ROUNDING = 1e-12  # a part that makes up less than this share of its tank's R or C is left out
 _TIGHT_COUPLING = 0.6  # more than coils side by side can have
+_NO_LOAD = Cure("no load", {"load": "open"})
 _LOG_FARADS = (-60.0, 200.0)  # between which the padding is sought
 _MOST_STABLE_DB = 100.0
 
@@ -100,9 +101,14 @@ def realise(design: Design) -> Realisation:
 
 def _ends(circuit: CircuitTable, device: Device) -> tuple[float, float]:
     if not circuit.source:
-        raise NoCircuitError('[circuit] source: a tuned-cascade needs a source resistance; give one, such as "50 ohm"')
+        raise Refusal(
+            "[circuit] source: a tuned-cascade needs a source resistance", [Cure("giving one", {"source": "50 ohm"})]
+        )
     if device.rin <= circuit.source:
-        raise NoCircuitError("[circuit] device: its rin must be above the source's resistance; lower source")
+        raise Refusal(
+            "[circuit] device: its rin must be above the source's resistance",
+            [Cure("a lower source", {"source": ohms(device.rin / 2)})],
+        )
     if isinstance(circuit.load, float):
         return circuit.source, circuit.load
     return circuit.source, math.inf if circuit.load == "open" else circuit.source
@@ -111,17 +117,21 @@ def _ends(circuit: CircuitTable, device: Device) -> tuple[float, float]:
 def _interstages(response: Response, circuit: CircuitTable) -> tuple[Approximation, list[Interstage]]:
     family = FAMILIES[response.family]
     if response.band != "bandpass" or family.direct or family.has_traps:
-        raise NoCircuitError(
+        raise Refusal(
             "[circuit] topology: a tuned-cascade gives only a band-pass of the butterworth, chebyshev, bessel or "
-            'legendre family; change [response], or use "ladder" or "buffered"'
+            "legendre family",
+            families(response, "chebyshev"),
+            topologies("ladder", "buffered"),
         )
     if circuit.interstage == "single-tuned":
         approximation = approximate(response)
         return approximation, single_tuned(approximation, response)
     if response.family not in ("butterworth", "chebyshev"):
-        raise NoCircuitError(
+        raise Refusal(
             "[circuit] interstage: coupled tanks give a butterworth or a chebyshev, but not the zeros at the origin "
-            f'that a {response.family} has; change the family, or use "single-tuned"'
+            f"that a {response.family} has",
+            [Cure("single tanks", {"interstage": "single-tuned"})],
+            families(response, "butterworth"),
         )
     approximation = double_tuned_approximation(response)
     return approximation, double_tuned(approximation)
@@ -167,10 +177,12 @@ def _widest_matched(lasts: list[_Stage], load: float) -> _Stage:
     if possible := [stage for stage in lasts if spare(stage) >= 0]:
         return max(possible, key=lambda stage: stage.nodes[-1].tank.width)
     best = max(lasts, key=spare).nodes[-1]
-    raise NoCircuitError(
+    raise Refusal(
         f"[circuit] load: no stage can be matched to {show(load, 'Ω')}: even the narrowest allows a capacitance of "
-        f"only {show(best.farads, 'F')}, and the plate and stray have {show(best.device_farads + best.stray, 'F')}; "
-        'use load = "open", narrow the band, raise the order, or lower the load or the stray'
+        f"only {show(best.farads, 'F')}, and the plate and stray have {show(best.device_farads + best.stray, 'F')}",
+        [_NO_LOAD],
+        [Cure("a lower load", {"load": ohms(load / factor)}) for factor in (2, 5, 20, 100)],
+        leaving_out("stray"),
     )
 
 
@@ -180,8 +192,10 @@ def _has_capacitance(stages: Sequence[_Stage]) -> bool:
 
 def _require_capacitance(stages: Sequence[_Stage]) -> None:
     if not _has_capacitance(stages):
-        raise NoCircuitError(
-            "[circuit] device: a tank would have no capacitance, and so an endless gain; give stray or gain"
+        raise Refusal(
+            "[circuit] device: a tank would have no capacitance, and so an endless gain",
+            [Cure("some wiring", {"stray": "2 pF"})],
+            [Cure("a set gain", {"gain": "20 dB"})],
         )
 
 
@@ -201,15 +215,18 @@ def _padded_for(gain: float, stages: list[_Stage], device: Device, function: Zpk
 
     most_db = float(decibels(gain)) + surplus_db(_LOG_FARADS[0])
     if all(node.drives_the_load for stage in stages for node in stage.nodes):
-        raise NoCircuitError(
-            f"[circuit] gain: the load fixes the only tank, and so the gain, at {most_db:.2f} dB; "
-            'leave gain out, use load = "open", or raise the order'
+        raise Refusal(
+            f"[circuit] gain: the load fixes the only tank, and so the gain, at {most_db:.2f} dB",
+            leaving_out("gain"),
+            [_NO_LOAD],
+            orders(1, 1, 2, 3),
         )
     if surplus_db(_LOG_FARADS[0]) < 0:
-        opened = ', use load = "open"' if math.isfinite(load) else ""
-        raise NoCircuitError(
-            f"[circuit] gain: with no padding at all these stages give {math.floor(most_db * 100) / 100:.2f} dB; "
-            f"ask for no more than that{opened}, or narrow the band"
+        most = f"{math.floor(most_db * 100) / 100:.2f} dB"
+        raise Refusal(
+            f"[circuit] gain: with no padding at all these stages give {most}",
+            [Cure("less gain", {"gain": most})],
+            [_NO_LOAD],
         )
     farads = math.exp(solve(surplus_db, *_LOG_FARADS))
     return [stage.padded(farads) for stage in stages]

@@ -38,6 +38,11 @@ def test_a_loads_capacitance_lies_between_the_legs():
     assert [(e.nodes, e.value) for e in ideal.elements if e.name == "CL"] == [(("out", "outn"), pytest.approx(5e-12))]
 
 
+def test_tuning_keeps_the_legs_equal():
+    values = polebench.tune(design(balanced=True, order=3, parts={"series": "E6"}), out="out").tuned.values
+    assert values["L2"] == values["L2N"]
+
+
 def test_each_leg_varies_alone_so_their_errors_partly_cancel():
     keys = LOWPASS | {"parts": {"tolerance": {"L": "10%"}}, "limit": [{"of": "loss", "max": 0.25}]}
     plain, balanced = (polebench.tolerance(design(keys, balanced=b), trials=3000).yield_ for b in (False, True))

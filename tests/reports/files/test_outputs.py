@@ -27,6 +27,7 @@ def test_a_report_holds_everything_and_needs_nothing_else():
         "return-loss",
         "s-plane",
         "stages",
+        "noise",
     }
     assert [source[:14] for source in re.findall(r'(?:src|href)="([^"]*)', page)] == ["data:image/png"] * len(pictures)
     order = [

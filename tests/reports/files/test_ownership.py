@@ -108,3 +108,15 @@ def test_check_leaves_a_users_file_in_its_folder():
     with pytest.raises(InputError, match=r"response\.csv"):
         polebench.check(saved("a.cir", "t\nV1 a 0 AC 1\nR1 a out 1\nC1 out 0 1u"), out="out")
     assert path.read_text() == "mine"
+
+
+@pytest.mark.parametrize("command", [polebench.synthesise, polebench.tune])
+def test_our_stale_schematics_are_removed_but_not_one_that_the_design_reads(command):
+    keys = {
+        "limit": [{"of": "loss", "from": 1e6, "to": 2e6, "max": 90}],
+        "parts": {"series": {"C": "E6"}, "tolerance": {"C": "1%"}, "trials": 50},
+    }
+    polebench.synthesise(design(name="a", balanced=True), out="out")
+    command(polebench.design("a", file="out/a.asc", **keys), out="out")  # a user's balanced circuit is not drawn
+    assert Path("out/a.asc").exists()
+    assert not Path("out/a.kicad_sch").exists()

@@ -60,6 +60,14 @@ def test_a_mask_takes_the_fewest_crystals():
     assert assert_passes(design(SSB, order=None, **mask)).synthesis.order == 4
 
 
+def test_a_return_loss_is_met_and_the_netlists_own_sweep_shows_the_band():
+    result = assert_passes(design(SSB, order=2, ripple=None, return_loss=20, bandwidth=500))
+    assert result.simulation.ideal.passband.input_return_loss_db == pytest.approx(20, abs=1e-4)
+    assert not any("not matched" in warning for warning in result.synthesis.warnings)
+    low, high = map(float, re.search(r"\.ac lin 1001 (\S+) (\S+)", result.synthesis.netlist).groups())
+    assert high - low == pytest.approx(9 * 500, rel=0.01)
+
+
 def test_a_centre_too_low_is_refused_with_one_that_works():
     with pytest.raises(NoCircuitError, match="center: capacitors can only raise") as refusal:
         synthesised(SSB, center=4913570)
@@ -82,7 +90,7 @@ def test_a_band_too_wide_is_refused_with_one_that_works():
         ({"crystal": CRYSTAL | {"cm": "20 fF"}}, "keep one of lm and cm"),
         ({"order": None}, "number of crystals"),
         ({"family": "elliptic"}, '"butterworth" or "chebyshev"'),
-        ({"load": "open"}, 'use "auto"'),
+        ({"load": "open"}, 'load = "auto"'),
         ({"stopband": [4.9e6, 4.915e6], "attenuation": 30}, "must lie outside the passband"),
         ({"topology": "ladder"}, "only a crystal-ladder finds its own source"),
         ({"parts": {"tolerance": {"q": "20%"}}}, "no value to vary about"),

@@ -93,9 +93,9 @@ def test_too_low_an_order_is_refused_with_one_that_works():
     [
         (CROSSOVER | {"source": 0.1}, "source = 0"),
         (APART | {"family": "elliptic"}, "no traps"),
-        (APART | {"load": 75}, 'use load = "50 ohm"'),
+        (APART | {"load": 75}, 'load = "50 ohm"'),
         (CROSSOVER | {"load": "open"}, "needs a resistance"),
-        (APART | {"stopband": 150e6}, "further apart"),
+        (APART | {"stopband": 150e6}, "a wider transition"),
     ],
 )
 def test_refusals(keys, said):
