@@ -1,9 +1,10 @@
 """Validating many designs at once."""
 
 import os
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
@@ -169,6 +170,12 @@ def _unique_names(sources: list[Design | Path]) -> list[str]:
 
 
 def _run(job: _Job) -> DesignResult:
+    started = time.perf_counter()
+    result = _result(job)
+    return replace(result, seconds=time.perf_counter() - started)
+
+
+def _result(job: _Job) -> DesignResult:
     found = None
     try:
         design = job.source if isinstance(job.source, Design) else load_design(job.source)

@@ -1,6 +1,6 @@
 """One design, through every verdict."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from ..base.display import Displayed
@@ -54,7 +54,8 @@ class Simulation:
 class DesignResult(Displayed):
     """The verdicts on one design. If it could not be run, `error` says why and nothing has passed.
 
-    `synthesis` is the circuit under test, whether it was synthesised or read from a file.
+    `synthesis` is the circuit under test, whether it was synthesised or read from a file. `seconds` is how long
+    the run took.
     """
 
     name: str
@@ -67,6 +68,7 @@ class DesignResult(Displayed):
     error: str | None = None
     error_status: int = 0
     notes: tuple[str, ...] = ()
+    seconds: float = field(default=0.0, compare=False)
 
     def __repr__(self) -> str:
         return f"<DesignResult {self.name}: {self.outcome}>"

@@ -19,6 +19,7 @@ from .output import Output
 from .parts.amplifiers import Amplifier, amplifiers_in
 from .parts.building import Builder, Built
 from .parts.names import name_mistakes
+from .requirements.data_ends import within_the_data
 from .requirements.demands import of_ideal_parts, of_real_parts
 from .requirements.figure_mistakes import figure_mistakes
 from .requirements.measures import MEASURES
@@ -148,7 +149,7 @@ class CircuitUnderTest(Displayed):
         for output in self.outputs:
             demands = of_real_parts(output, self._limits_at(output), by_mask=not self.design.limit)
             found += self._placed(demands, output)
-        return (*found, *of_stress(self, as_built=True))
+        return (*within_the_data(found, self.builder.models), *of_stress(self, as_built=True))
 
     def check_names(self) -> None:
         """Raise InputError if the design speaks of anything that this circuit lacks."""

@@ -9,18 +9,21 @@ from ..tables.checks import check_line
 
 
 def junit(results: Sequence[DesignResult]) -> str:
-    """A suite for each design, and a case for each check."""
-    root = ElementTree.Element("testsuites", name="polebench")
+    """A suite for each design, and a case for each check. The checks share one run, so they share its time."""
+    root = ElementTree.Element("testsuites", name="polebench", time=_seconds(sum(r.seconds for r in results)))
     for result in results:
         name = one_line(result.name)
-        suite = ElementTree.SubElement(root, "testsuite", name=name)
+        suite = ElementTree.SubElement(root, "testsuite", name=name, time=_seconds(result.seconds))
         properties = ElementTree.SubElement(suite, "properties")
         ElementTree.SubElement(properties, "property", name="engine", value=result.engine)
         if result.error:
-            case = ElementTree.SubElement(suite, "testcase", classname=name, name="design")
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=name, name="design", time=_seconds(result.seconds)
+            )
             ElementTree.SubElement(case, "error", message=one_line(result.error, 2000))
         for check in result.checks:
             case = ElementTree.SubElement(suite, "testcase", classname=name, name=f"{check.verdict}: {check.name}")
+            case.set("time", _seconds(result.seconds / len(result.checks)))
             if not check.passed:
                 ElementTree.SubElement(case, "failure", message=check_line(check))
     for element in (root, *root):
@@ -28,3 +31,7 @@ def junit(results: Sequence[DesignResult]) -> str:
             element.set(attribute, str(len(element.findall(f".//{tag}"))))
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
+
+
+def _seconds(seconds: float) -> str:
+    return f"{seconds:.3f}"

@@ -5,6 +5,7 @@ import itertools
 import logging
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import SimulatorError
 from ...base.text import one_line
+from .ngspice_startup import empty_startup_files
 
 _NOTE = re.compile(r"(?i)\s*(note|using|warning: (?!singular)|trying|supplies|reference value|$)")
 _session: dict[str, Any] = {}
@@ -25,12 +27,13 @@ Plot = dict[str, NDArray[Any]]
 
 def start(library: str) -> int:
     """Load the library; returns its version."""
-    os.chdir(Path(__file__).parent)  # ngspice would run a .spiceinit that it found in the user's folder
     os.environ.setdefault("SPICE_LIB_DIR", str(Path(library).parent))
     logging.disable()
     companion = Path(library).with_name("libgomp.so.1")  # unpacked beside it, without root
     if companion.is_file():
         ctypes.CDLL(str(companion), ctypes.RTLD_GLOBAL)
+    if sys.platform == "win32":
+        os.add_dll_directory(str(Path(library).parent))  # the libraries that ngspice.dll needs lie beside it
     from PySpice.Spice.NgSpice.Shared import NgSpiceShared
 
     class Tolerant(NgSpiceShared):  # type: ignore[misc]
@@ -44,7 +47,8 @@ def start(library: str) -> int:
             return 0
 
     try:
-        _session["ngspice"] = Tolerant()
+        with empty_startup_files():
+            _session["ngspice"] = Tolerant()
     except (OSError, AttributeError, NameError) as error:
         raise SimulatorError(f"cannot load ngspice from {library}: {one_line(str(error))}") from None
     return int(_session["ngspice"].ngspice_version or 0)

@@ -113,8 +113,11 @@ def test_a_library_that_will_not_load():
         Ngspice(str(saved("libngspice.so", "junk").resolve())).sweep(EVERY_KIND, ["out"], [(1, 1, 1)])
 
 
-def test_a_spiceinit_in_the_working_folder_is_not_run(tmp_path):
-    saved(".spiceinit", f"echo ran > {tmp_path}/ran.txt\n")
+@pytest.mark.parametrize("variable", ["PWD", "HOME", "SPICE_USERINIT_DIR", "SPICE_SCRIPTS"])
+def test_no_start_up_file_is_run(variable, tmp_path, monkeypatch):
+    for name in (".spiceinit", "spinit"):
+        saved(name, f"echo ran > {tmp_path}/ran.txt\n")
+    monkeypatch.setenv(variable, str(tmp_path))
     simulators.close_workers()
     assert validated(design()).passed
     assert not (tmp_path / "ran.txt").exists()

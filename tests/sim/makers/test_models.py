@@ -116,3 +116,16 @@ def test_a_tuned_design_still_finds_its_model_and_leaves_that_part_alone():
     given = design(order=3, parts={"model": {"L2": "coil.lib"}, "series": "E6"}, limit=HARMONIC_LIMITS)
     assert polebench.tune(saved("in/a.toml", given.text), out="out").tuned.values["L2"] == (360e-9,)
     assert "coil.lib" in polebench.synthesise("out/a.toml").notes[-1]
+
+
+def test_a_limit_past_the_end_of_the_data_is_not_judged():
+    to_100_mhz = np.geomspace(1e6, 100e6, 201)
+    saved("coil.s2p", two_port(coil(to_100_mhz), f=to_100_mhz))
+    parts = {"model": {"L2": "coil.s2p"}}
+
+    def outcome(**limit):
+        return validated(design(parts=parts, limit=[{"of": "loss", "from": "60 MHz", **limit}])).verdicts["as built"]
+
+    assert outcome(to="90 MHz", min="30 dB") == "PASS"
+    assert outcome(to="200 MHz", min="30 dB") == "NOT JUDGED"
+    assert outcome(to="200 MHz", min="90 dB") == "FAIL"
