@@ -28,7 +28,8 @@ def timed(command, cores=None):
             preexec_fn=lambda: os.sched_setaffinity(0, CORES[:cores]),
         )
         _, status, usage = os.wait4(process.pid, 0)
-        process.returncode, seconds = os.waitstatus_to_exitcode(status), time.perf_counter() - start
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode not in (0, 1):
             sys.exit(f"{command} ended with status {process.returncode}")
         output.seek(0)

@@ -16,6 +16,7 @@ DESIGNS = Path(__file__).parent / "designs"
 POINTS = 401
 TRIALS = 300_000
 PEER_TRIALS = 2000
+ROUNDS = 3
 
 
 def alter_loop(path, folder):
@@ -44,7 +45,9 @@ def alter_loop(path, folder):
 def _round(path, folder):
     """The peer, one job, two jobs, and two one-job runs side by side: in turn, so that a slow spell hits all alike."""
     command = [*POLEBENCH, "tolerance", path, "--trials", TRIALS, "--points", POINTS, "--jobs"]
-    peer, one, two = alter_loop(path, folder), timed([*command, 1], 1), timed([*command, 2], 2)
+    peer = alter_loop(path, folder)
+    one = timed([*command, 1], cores=1)
+    two = timed([*command, 2], cores=2)
     twins = timed(["sh", "-c", '"$@" & "$@"; wait', "sh", *command, 1], 2)
     return peer, one.seconds, two.seconds, twins.seconds
 
@@ -54,8 +57,8 @@ def speed(folder):
         sys.exit("The peer is the `ngspice` program; install it (Debian: apt-get install ngspice).")
     columns = ("ngspice, a trial", "polebench, a trial", "One core", "Two cores, further", "The machine's own gain")
     header("Monte Carlo", "Circuit", *columns)
-    for name, repeats in (("bandpass", 3), ("coupled", 3), ("amplifier", 3), ("active", 3)):
-        rounds = [_round(DESIGNS / f"{name}.toml", folder) for _ in range(repeats)]
+    for name in ("bandpass", "coupled", "amplifier", "active"):
+        rounds = [_round(DESIGNS / f"{name}.toml", folder) for _ in range(ROUNDS)]
         peer, one, two, twins = map(statistics.median, zip(*rounds, strict=True))
         ratios = f"{peer * TRIALS / one:.0f}×", f"{one / two:.2f}×", f"{2 * one / twins:.2f}×"
         row(name, f"{peer * 1e6:.0f} µs", f"{one / TRIALS * 1e6:.1f} µs", *ratios)

@@ -65,11 +65,16 @@ def large_files(folder):
     sections = (f"L{k} n{k} n{k + 1} 250n Rser=1m\nC{k} n{k + 1} 0 100p" for k in range(667))
     lines = ["2,000 parts", "V1 n0 0 AC 1 Rser=50", *sections, "RL n667 0 50", ".ac dec 50 10k 10Meg"]
     (folder / "line.cir").write_text("\n".join(lines))
+    sections = (f"L{k} n{k} n{k + 1} 250n\nC{k} n{k + 1} 0 100p" for k in range(1000))
+    lines = ["2,000 reactances", "V1 n0 0 AC 1 Rser=50", *sections, "RL n1000 0 50", ".ac dec 50 10k 10Meg"]
+    (folder / "lossless.cir").write_text("\n".join(lines))
     design = polebench.new("lowpass-30m", folder)
     f = np.linspace(1e6, 300e6, 100_000)
     s21 = 2 * polebench.synthesise(design).prediction.at(f) + np.random.default_rng(0).normal(0, 1e-3, len(f))
     table = np.zeros((len(f), 9))
-    table[:, 0], table[:, 3], table[:, 4] = f, s21.real, s21.imag
+    table[:, 0] = f
+    table[:, 3] = s21.real
+    table[:, 4] = s21.imag
     np.savetxt(folder / "long.s2p", table, header="Hz S RI R 50")
     columns = np.c_[f, 20 * np.log10(abs(s21)), np.degrees(np.angle(s21))]
     np.savetxt(folder / "long.csv", columns, delimiter=",", header="Frequency (Hz),S21 (dB),Phase (deg)", comments="")
@@ -77,6 +82,7 @@ def large_files(folder):
     for label, words in (
         ("a netlist of 2,000 parts", ["line.cir"]),
         ("the same in the built-in solver", ["line.cir", "--engine", "builtin"]),
+        ("a lossless ladder of 2,000 coils and capacitors", ["lossless.cir"]),
         (
             "Touchstone, 100,000 points, against a design, with a report",
             ["long.s2p", "--against", design, "--out", folder],

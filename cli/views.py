@@ -1,23 +1,21 @@
-"""What each command prints."""
+"""What each command prints. Each view imports its own tables, so that no command waits for another's code."""
+
+from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from .._validate import Run
 from ..base.display import Table
-from ..reports.files.circuit_files import circuit_files
-from ..reports.files.folders import check_folder
 from ..reports.tables.checks import checks_table, missed_lines, worst_margin
-from ..reports.tables.circuit import parts_table
-from ..reports.tables.inspection import file_lines, file_tables
-from ..reports.tables.tolerance import tolerance_tables, yield_line
-from ..reports.tables.tuning import tune_lines, tune_tables
-from ..reports.tables.validation import run_table
-from ..sim.inspection.result import CheckResult
-from ..sim.tolerance.monte_carlo import ToleranceResult
-from ..sim.tuning.tune import TuneResult
-from ..spec.under_test import CircuitUnderTest
 from .terminal import complain, say, table
+
+if TYPE_CHECKING:
+    from .._validate import Run
+    from ..sim.inspection.result import CheckResult
+    from ..sim.tolerance.monte_carlo import ToleranceResult
+    from ..sim.tuning.tune import TuneResult
+    from ..spec.under_test import CircuitUnderTest
 
 
 def _show(tables: Iterable[Table]) -> None:
@@ -28,6 +26,9 @@ def _show(tables: Iterable[Table]) -> None:
 
 def show_synthesis(result: CircuitUnderTest, out: Path) -> None:
     """The parts, and what was done."""
+    from ..reports.files.circuit_files import circuit_files
+    from ..reports.tables.circuit import parts_table
+
     say(f"{result.design.name}: {result.summary}\n")
     _show([parts_table(result), *result.tables])
     say(*result.notes, *(f"Warning: {warning}" for warning in result.warnings))
@@ -41,6 +42,8 @@ def show_problems(run: Run) -> None:
 
 def show_run(run: Run, first_file: Path) -> None:
     """One table, and under it all that did not pass."""
+    from ..reports.tables.validation import run_table
+
     _show([run_table(run.designs)])
     for result in run:
         warnings = result.synthesis.warnings if result.synthesis else ()
@@ -53,6 +56,9 @@ def show_run(run: Run, first_file: Path) -> None:
 
 def show_check(result: CheckResult, out: Path | None) -> None:
     """The response, then the verdict and the suspects."""
+    from ..reports.files.folders import check_folder
+    from ..reports.tables.inspection import file_lines, file_tables
+
     _show(file_tables(result))
     say(*file_lines(result))
     if result.checks:
@@ -63,12 +69,16 @@ def show_check(result: CheckResult, out: Path | None) -> None:
 
 def show_tolerance(result: ToleranceResult) -> None:
     """What fails, what matters, and the yield."""
+    from ..reports.tables.tolerance import tolerance_tables, yield_line
+
     _show([*tolerance_tables(result), checks_table(result.checks)])
     say(yield_line(result), *missed_lines(result.checks))
 
 
 def show_tuning(result: TuneResult, out: Path) -> None:
     """The values, and how they fare."""
+    from ..reports.tables.tuning import tune_lines, tune_tables
+
     _show(tune_tables(result))
     say(*tune_lines(result))
     say(f"Wrote {out / result.synthesis.design.name}.toml and its netlist.")

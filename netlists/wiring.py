@@ -96,17 +96,20 @@ def _balanced(arms: Sequence[Block], source_ohms: float, load_ohms: float, fresh
     if source_ohms:
         elements.append(Element("RS", ("src", "in"), source_ohms / 2))
         elements.append(Element("RSN", ("srcn", "inn"), source_ohms / 2))
-    high, low = "in", "inn"
+    high = "in"
+    low = "inn"
     for arm in arms:
         assert isinstance(arm, Arm)
         if arm.shunt:
             elements += _network(arm.network, high, low, fresh)
             continue
         assert arm.twin
-        next_high, next_low = next(fresh), next(fresh)
+        next_high = next(fresh)
+        next_low = next(fresh)
         elements += _network(arm.network, high, next_high, fresh)
         elements += _network(arm.twin, low, next_low, fresh)
-        high, low = next_high, next_low
+        high = next_high
+        low = next_low
     elements += _load("RL", high, load_ohms / 2)
     elements += _load("RLN", low, load_ohms / 2)
     return _renamed(elements, {high: "out", low: "outn"})

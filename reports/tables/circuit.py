@@ -37,7 +37,8 @@ def parts_table(under_test: CircuitUnderTest) -> Table:
     end_rows = [(one_line(end.name), show(end.value, "Ω", 6), "", "", "termination") for end in ends]
     rows = []
     for part in builder.parts:
-        built = off_by = ""
+        built = ""
+        off_by = ""
         if any_changed:
             built = pieces_text(part.kind, pieces.get(part.name, (part.value,)))
             off_by = f"{builder.value_of(part, pieces) / part.value - 1:+.1%}"

@@ -7,6 +7,10 @@ import numpy as np
 from ...base.arrays import HALF_POWER_DB, Floats
 from .trace import Trace
 
+_BUMP_DB_PER_NOISE = 70  # what noise alone could raise on a slope: eight deviations, at 8.7 dB for each neper
+_NOTCH_DB = 6  # below half power: a shallower dip is ripple
+_PARTING_DB = 10  # below half power: past such a dip, what passes is a spurious response and not the passband
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -25,47 +29,74 @@ class Summary:
 
 def summarise(trace: Trace, noise: float = 0.0) -> Summary:
     """The peak, the band edges, the bandwidth and the ripple. `noise` is the trace's rms noise."""
-    f, level = trace.frequency_hz, trace.gain_db
-    bump = 70 * noise / abs(trace.ratio).max()  # in dB: what noise alone could raise on a slope
+    level = trace.gain_db
+    bump_db = _BUMP_DB_PER_NOISE * noise / abs(trace.ratio).max()
     top = int(level.argmax())
     threshold = level[top] - HALF_POWER_DB
-    # Stretches above the threshold that only a shallow dip parts are one passband; a far one is a spurious response.
-    reach = np.cumsum(level < threshold - 10)
-    band = np.flatnonzero((level >= threshold) & (reach == reach[top]))
-    first, last = int(band[0]), int(band[-1])
-    gap = np.flatnonzero(level < threshold)
-    if len(gap) and gap[0] > 0 and gap[-1] < len(f) - 1 and level.min() < threshold - 6:
-        bottom = int(level.argmin())
-        passing = np.flatnonzero(level >= threshold)
-        below, above = int(passing[passing < bottom][-1]), int(passing[passing > bottom][0])
-        edges = (_crossing(f, level, below, threshold), _crossing(f, level, above - 1, threshold))
-        ripple = max(_ripple(level[: below + 1], True, False, bump), _ripple(level[above:], False, True, bump))
-        return Summary("bandstop", float(level[top]), float(f[top]), edges, edges[1] - edges[0], ripple)
-    open_low, open_high = first == 0, last == len(f) - 1
-    found = tuple(
-        _crossing(f, level, i, threshold) for i, is_open in ((first - 1, open_low), (last, open_high)) if not is_open
-    )
-    shape = ("bandpass", "lowpass", "highpass", "flat")[open_low + 2 * open_high]
-    width = found[1] - found[0] if shape == "bandpass" else found[0] if shape == "lowpass" else None
-    return Summary(
-        shape,
-        float(level[top]),
-        float(f[top]),
-        found,
-        width,
-        _ripple(level[first : last + 1], open_low, open_high, bump),
-    )
+    stopped = np.flatnonzero(level < threshold)
+    passes_at_both_ends = len(stopped) and stopped[0] > 0 and stopped[-1] < len(level) - 1
+    if passes_at_both_ends and level.min() < threshold - _NOTCH_DB:
+        return _notch(trace, top, bump_db)
+    return _passband(trace, top, bump_db)
 
 
-def _crossing(f: Floats, level: Floats, index: int, threshold: float) -> float:
+def _notch(trace: Trace, top: int, bump_db: float) -> Summary:
+    level = trace.gain_db
+    threshold = level[top] - HALF_POWER_DB
+    bottom = int(level.argmin())
+    passing = np.flatnonzero(level >= threshold)
+    below = int(passing[passing < bottom][-1])
+    above = int(passing[passing > bottom][0])
+    edges = (_crossing(trace, below, threshold), _crossing(trace, above - 1, threshold))
+    ripple_db = max(
+        _ripple(level[: below + 1], bump_db, open_low=True, open_high=False),
+        _ripple(level[above:], bump_db, open_low=False, open_high=True),
+    )
+    return Summary("bandstop", float(level[top]), float(trace.frequency_hz[top]), edges, edges[1] - edges[0], ripple_db)
+
+
+def _passband(trace: Trace, top: int, bump_db: float) -> Summary:
+    level = trace.gain_db
+    threshold = level[top] - HALF_POWER_DB
+    stretch = np.cumsum(level < threshold - _PARTING_DB)
+    band = np.flatnonzero((level >= threshold) & (stretch == stretch[top]))
+    first = int(band[0])
+    last = int(band[-1])
+    open_low = first == 0
+    open_high = last == len(level) - 1
+
+    edges = []
+    if not open_low:
+        edges.append(_crossing(trace, first - 1, threshold))
+    if not open_high:
+        edges.append(_crossing(trace, last, threshold))
+
+    width_hz = None
+    if open_high:
+        shape = "flat" if open_low else "highpass"
+    elif open_low:
+        shape = "lowpass"
+        width_hz = edges[0]
+    else:
+        shape = "bandpass"
+        width_hz = edges[1] - edges[0]
+    ripple_db = _ripple(level[first : last + 1], bump_db, open_low=open_low, open_high=open_high)
+    return Summary(shape, float(level[top]), float(trace.frequency_hz[top]), tuple(edges), width_hz, ripple_db)
+
+
+def _crossing(trace: Trace, index: int, threshold: float) -> float:
+    """Where the level meets the threshold, between this point and the next."""
+    f = trace.frequency_hz
+    level = trace.gain_db
     share = (threshold - level[index]) / (level[index + 1] - level[index])
     return float(f[index] * (f[index + 1] / f[index]) ** share)
 
 
-def _ripple(level: Floats, open_low: bool, open_high: bool, bump: float) -> float:
+def _ripple(level: Floats, bump_db: float, *, open_low: bool, open_high: bool) -> float:
     def first_top(values: Floats) -> int:
-        fallen = np.flatnonzero(values < np.maximum.accumulate(values) - bump)
+        fallen = np.flatnonzero(values < np.maximum.accumulate(values) - bump_db)
         return int(values[: fallen[0] if len(fallen) else None].argmax())
 
-    start, stop = 0 if open_low else first_top(level), len(level) - (0 if open_high else first_top(level[::-1]))
+    start = 0 if open_low else first_top(level)
+    stop = len(level) if open_high else len(level) - first_top(level[::-1])
     return float(np.ptp(level[start:stop])) if start < stop else 0.0

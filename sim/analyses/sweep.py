@@ -76,7 +76,8 @@ class Bench:
         ratio = readings.across(volts, probe.output)
         response = readings.response(volts, probe)
         if (abs(ratio) < _BALANCED * abs(volts[probe.output[1]])).all():
-            ratio = response = volts[GROUND]
+            ratio = volts[GROUND]
+        response = volts[GROUND]
         return Trace(
             frequency,
             ratio,

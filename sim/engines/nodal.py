@@ -51,8 +51,11 @@ def equations(
     branches = [f"i {element.name}" for element in circuit.elements if has_a_current(element)]
     system = Equations({name: number for number, name in enumerate((*circuit.nodes, *branches))})
     for element in circuit.elements:
-        kind, pair, size = element.kind, element.nodes[:2], value(element)
-        own, sensed = [f"i {element.name}"], [f"i {ref}" for ref in element.refs]
+        kind = element.kind
+        pair = element.nodes[:2]
+        size = value(element)
+        own = [f"i {element.name}"]
+        sensed = [f"i {ref}" for ref in element.refs]
         if own[0] in system.index:
             system.add(pair, own, 0, 1)
             system.add(own, pair, 0, 1)
@@ -88,7 +91,8 @@ def diagonal_blocks(system: Equations) -> list[Equations]:
     from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
     entries = {place: entry for place, entry in system.entries.items() if any(map(np.any, entry.values()))}
-    size, (rows, columns) = len(system.index), np.array(list(entries), dtype=np.int32).reshape(-1, 2).T
+    size = len(system.index)
+    rows, columns = np.array(list(entries), dtype=np.int32).reshape(-1, 2).T
     own_row = maximum_bipartite_matching(csr_matrix((np.ones(len(rows)), (rows, columns)), (size, size)), "row")
     if (own_row < 0).any():
         return [system]
@@ -109,17 +113,18 @@ def solve(circuit: Circuit, nodes: Sequence[str], frequency_hz: Floats) -> Compl
     from scipy.sparse.linalg import splu
 
     system = equations(circuit)
-    size, (rows, columns) = len(system.index), np.array(list(system.entries)).T
+    size = len(system.index)
+    rows, columns = np.array(list(system.entries)).T
     constant, slope = (np.array([entry.get(power, 0.0) for entry in system.entries.values()]) for power in (0, 1))
     drive = np.zeros(size, dtype=complex)
     drive[list(system.drive)] = list(system.drive.values())
     found = []
-    for chunk in np.array_split(
-        frequency_hz, min(1 + len(frequency_hz) * size // _UNKNOWNS_PER_SOLVE, len(frequency_hz))
-    ):
+    chunks = min(1 + len(frequency_hz) * size // _UNKNOWNS_PER_SOLVE, len(frequency_hz))
+    for chunk in np.array_split(frequency_hz, chunks):
         offsets = size * np.arange(len(chunk))[:, None]
         values = (constant + 2j * np.pi * chunk[:, None] * slope).ravel()
-        shape, right = (size * len(chunk),) * 2, np.tile(drive, len(chunk))
+        right = np.tile(drive, len(chunk))
+        shape = (len(right), len(right))
         matrix = csc_matrix((values, ((rows + offsets).ravel(), (columns + offsets).ravel())), shape=shape)
         try:
             factors = splu(matrix, panel_size=1, relax=1)

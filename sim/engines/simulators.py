@@ -138,7 +138,8 @@ class Ngspice:
     def _worker(self) -> Worker:
         if self.library not in _workers or not _workers[self.library].alive:
             close_workers()
-            worker = _workers[self.library] = Worker("ngspice", ngspice_session.__name__)
+            worker = Worker("ngspice", ngspice_session.__name__)
+            _workers[self.library] = worker
             worker.call(ngspice_session.start, self.library, seconds=self.seconds)
         return _workers[self.library]
 
