@@ -57,6 +57,7 @@ def follow_each_cure(keys, message):
         LOWPASS | {"family": "butterworth", "order": 3, "load_capacitance": "1 nF"},
         LOWPASS | {"band": "highpass", "load_capacitance": "5 pF"},
         LOWPASS | {"order": 4, "zeros": [6e7, 9e7]},
+        LOWPASS | {"order": 2, "zeros": [3.3e7], "edge": "3dB"},
         LOWPASS | {"ripple": None, "vswr": 1.1, "load": 600, "order": 4, "first": "shunt"},
     ],
 )

@@ -25,7 +25,8 @@ def _with_traps(goal: Goal) -> Characteristic:
 
     def pattern(edge: float) -> Pattern:
         zeros = edge * np.array(goal.zeros)
-        plain = _lossless_at_dc if goal.even_type == "c" else _trapped
+        # With no loss pole at infinity there may be no type c; nor is there a ladder, which alone would need it.
+        plain = _lossless_at_dc if goal.even_type == "c" and 2 * len(zeros) < goal.order else _trapped
         return replace(plain(goal.order, zeros), stop=zeros[0] * _BESIDE_A_TRAP)
 
     edge = 1.0
