@@ -5,14 +5,24 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...base.arrays import Complexes, decibels
+from ...base.arrays import Complexes, Floats, decibels
 from .sweep import NARROWEST, Bench
 from .trace import Trace, local_maxima
 
+_LEAST_SAMPLES = 40
 _SAMPLES_PER_POLE = 5
+_SPREAD = 0.4  # the samples spread evenly over the decades, for each one that follows the response
+_SPARE_TERMS = 3
 _FAINTEST = 1e-9  # a pole that changes the response by less than this share of its peak is an artefact
+_FARTHEST = 1e3  # and so is one this many times beyond the sweep
+_CANCELS = 1e-3  # an artefact's zero lies this near to it
 _ROUNDING = 1e-13
+_ABOVE_THE_NOISE = 30
+_TINY = 1e-300  # keeps a divisor from being 0
+_SLOPE_POINTS = [0, 8]  # the ends of a sweep's first segment
+_WHOLE = 0.01  # a slope this near to a whole number is that number
 
 
 @dataclass(frozen=True)
@@ -24,31 +34,44 @@ class RationalFit:
     error: float
 
 
-def rational_fit(trace: Trace, most: int) -> RationalFit:
-    """A fit (AAA) to the sweep and its mirror image, of degree `most` at most."""
+def rational_fit(trace: Trace, most: int, noisiest: float = _FAINTEST) -> RationalFit:
+    """A fit (AAA) to the sweep and its mirror image, of degree `most` at most.
+
+    An error that stops falling below `noisiest`, as a share of the peak, is taken for the simulator's rounding.
+    """
     from scipy.interpolate import AAA
 
-    f, h = trace.frequency_hz, trace.response / abs(trace.response).max()
-    # Samples at even steps along the response's own path, with some spread over every decade.
-    path = np.r_[0, np.cumsum(abs(np.diff(h)))]
-    path = path / max(path[-1], 1e-300) + 0.4 * np.log(f / f[0]) / np.log(f[-1] / f[0])
-    chosen = np.unique(np.searchsorted(path, np.linspace(0, path[-1], 40 + _SAMPLES_PER_POLE * most)))
-    unit = f[np.searchsorted(path, path[-1] / 2)]
-    s, h = 1j * f[chosen] / unit, h[chosen]
+    response = trace.response / abs(trace.response).max()
+    chosen, unit_hz = _samples(trace.frequency_hz, response, _LEAST_SAMPLES + _SAMPLES_PER_POLE * most)
+    upper = 1j * trace.frequency_hz[chosen] / unit_hz
+    s = np.r_[upper, -upper]
+    values = np.r_[response[chosen], response[chosen].conj()]
+    fitted = partial(AAA, s, values, max_terms=most + _SPARE_TERMS, clean_up=False)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # that it did not converge, which the match with the prediction will show
+        warnings.simplefilter("ignore")  # that it did not converge, which its error will show
         try:
-            fitted = partial(AAA, np.r_[s, -s], np.r_[h, h.conj()], max_terms=most + 3, clean_up=False)
             fit = fitted(rtol=_ROUNDING)
-            if _ROUNDING < fit.errors.min() < _FAINTEST:  # it went on to fit the noise; stop it above that
-                fit = fitted(rtol=30 * fit.errors.min())
-            poles, residues, zeros = fit.poles(), fit.residues(), fit.roots()
+            if _ROUNDING < fit.errors.min() < noisiest:  # it went on to fit the noise; stop it above that
+                fit = fitted(rtol=_ABOVE_THE_NOISE * fit.errors.min())
+            poles = fit.poles()
+            residues = fit.residues()
+            zeros = fit.roots()
         except (np.linalg.LinAlgError, ValueError):
             return RationalFit(np.empty(0, dtype=complex), np.empty(0, dtype=complex), np.inf)
-    distance = np.maximum(abs(poles[:, None] - np.r_[s, -s]).min(1, initial=np.inf), 1e-300)
-    real = (abs(residues) / distance > _FAINTEST) & (abs(poles) < 1e3 * abs(s).max())
-    zeros = uncancelled(zeros[abs(zeros) < abs(s).max()], poles[~real], 1e-3)
-    return RationalFit(poles[real] * unit, zeros * unit, float(fit.errors[-1]))
+    to_nearest_sample = np.maximum(abs(poles[:, None] - s).min(1, initial=np.inf), _TINY)
+    is_felt = abs(residues) / to_nearest_sample > _FAINTEST
+    is_true = is_felt & (abs(poles) < _FARTHEST * abs(s).max())
+    zeros = uncancelled(zeros[abs(zeros) < abs(s).max()], poles[~is_true], _CANCELS)
+    return RationalFit(poles[is_true] * unit_hz, zeros * unit_hz, float(fit.errors[-1]))
+
+
+def _samples(frequency_hz: Floats, response: Complexes, count: int) -> tuple[NDArray[np.intp], float]:
+    """Points at even steps along the response's own path, with some in every decade; and the middle one's frequency."""
+    travelled = np.r_[0, np.cumsum(abs(np.diff(response)))]
+    decades = np.log(frequency_hz / frequency_hz[0])
+    progress = travelled / max(travelled[-1], _TINY) + _SPREAD * decades / decades[-1]
+    chosen = np.unique(np.searchsorted(progress, np.linspace(0, progress[-1], count)))
+    return chosen, frequency_hz[np.searchsorted(progress, progress[-1] / 2)]
 
 
 def uncancelled(roots: Complexes, others: Complexes, within: float) -> Complexes:
@@ -63,22 +86,28 @@ def uncancelled(roots: Complexes, others: Complexes, within: float) -> Complexes
 
 def recover_nulls(bench: Bench, trace: Trace) -> Complexes:
     """The zeros on the axis, as s/2π, each as often as the slope beside it shows."""
-    f, level = trace.frequency_hz, decibels(trace.response)
-    dips = local_maxima(-level)
+    f = trace.frequency_hz
+    dips = local_maxima(-decibels(trace.response))
     dips = dips[(dips > 0) & (dips < len(f) - 1)]
-    centres = f[dips[np.minimum(f[dips + 1] - f[dips], f[dips] - f[dips - 1]) < NARROWEST * f[dips]]]
+    step_hz = np.minimum(f[dips + 1] - f[dips], f[dips] - f[dips - 1])
+    centres = f[dips[step_hz < NARROWEST * f[dips]]]  # the survey closes in so far on a null, and on no other dip
     if not len(centres):
         return np.empty(0, dtype=complex)
-    flanks = bench.measure([(centre * (1 - 6 * NARROWEST), centre * (1 + 6 * NARROWEST), 5) for centre in centres])
-    rise = decibels(flanks.response).reshape(-1, 5) @ np.array([1, -1, 0, -1, 1]) / 2
-    nulls = np.repeat(centres, np.clip(np.rint(rise / decibels(2)), 0, None).astype(int))
+    reach = 6 * NARROWEST  # well outside the bracket in which the null may lie
+    flanks = bench.measure([(centre * (1 - reach), centre * (1 + reach), 5) for centre in centres])
+    far_below, near_below, _, near_above, far_above = decibels(flanks.response).reshape(-1, 5).T
+    rise = (far_below - near_below + far_above - near_above) / 2  # at twice the distance: 6 dB for each zero
+    orders = np.clip(np.rint(rise / decibels(2)), 0, None).astype(int)
+    nulls = np.repeat(centres, orders)
     return np.asarray(np.r_[1j * nulls, -1j * nulls])
 
 
 def zeros_at_origin(trace: Trace) -> int:
     """How many zeros lie at the origin, by the slope of the sweep's first points; 0 where that is no whole number."""
-    rise = np.diff(decibels(trace.response[[0, 8]]))[0] / np.diff(decibels(trace.frequency_hz[[0, 8]]))[0]
-    return max(round(rise), 0) if abs(rise - np.rint(rise)) < 0.01 else 0
+    rise = np.diff(decibels(trace.response[_SLOPE_POINTS]))[0]
+    run = np.diff(decibels(trace.frequency_hz[_SLOPE_POINTS]))[0]
+    slope = rise / run
+    return max(round(slope), 0) if abs(slope - np.rint(slope)) < _WHOLE else 0
 
 
 def mismatch(found: Complexes, wanted: Complexes) -> float:
