@@ -8,7 +8,7 @@ import numpy as np
 
 def run_ngspice(path, *options):
     """What the program prints for a file. No start-up file is read."""
-    done = subprocess.run(["ngspice", "-n", "-b", *options, str(path)], capture_output=True, text=True, timeout=60)
+    done = subprocess.run(["ngspice", "-n", "-b", *options, str(path)], capture_output=True, text=True, timeout=20)
     return done.stdout + done.stderr
 
 

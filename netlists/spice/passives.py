@@ -43,7 +43,7 @@ def read_passive(c: Context, words: list[str]) -> list[Element]:
     part = Element(c.name, nodes, value if scale == 1 else value * scale)  # a long number keeps its digits
     if c.kind == "R" and "ac" in options:
         part = replace(part, value=c.scope.number(options.pop("ac")) * scale, options=(("dc", part.value / copies),))
-    elements = _with_losses(c, part, options)
+    elements = _with_losses(c, part, options, copies)
     if copies != 1:
         elements = [_in_parallel(element, copies) for element in elements]
         elements[0] = replace(elements[0], options=(*part.options, ("m", copies)))
@@ -135,11 +135,11 @@ def temperature_factor(c: Context, model: dict[str, float], options: dict[str, s
     return 1 + given.get("tc1", 0) * rise + given.get("tc2", 0) * rise * rise
 
 
-def _with_losses(c: Context, part: Element, options: dict[str, str]) -> list[Element]:
+def _with_losses(c: Context, part: Element, options: dict[str, str], copies: float) -> list[Element]:
     across_lser = c.scope.number(options.pop("rlshunt", "0"))
     extras = read_parasitics(c, options)
-    if c.kind == "L" and c.settings.coil_ohms:
-        extras = replace(extras, rser=extras.rser + c.settings.coil_ohms)
+    if c.kind == "L" and c.settings.coil_ohms:  # one resistor for all the copies
+        extras = replace(extras, rser=extras.rser + copies * c.settings.coil_ohms)
     elements = with_parasitics(part, extras)
     if across_lser and extras.lser:
         lser = next(element for element in elements[1:] if element.kind == "L")
