@@ -1,5 +1,6 @@
 """The headline figures of a circuit's passband."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...base.arrays import decibels
@@ -33,21 +34,30 @@ class Passband:
 def passband_figures(under_test: CircuitUnderTest, circuit: Circuit, judged: Judged, engine: Engine) -> Passband:
     """The figures of one variant of the circuit, which has been swept already."""
     main = under_test.main
-    if main.response is None:
+    spans = main.bands.passbands(REAL_REACH) if main.response else _asked_to_pass(under_test)
+    if not spans:
         return Passband(float(decibels(judged.trace.response).max()))
-    spans = main.bands.passbands(REAL_REACH)
     forward = benches(under_test, circuit, engine)[main.name]
-    input_db = output_db = None
+    peak_db = judged.peaks_db[main.name] if main.response else _extreme("gain", forward, judged.trace, spans, max)
+    input_db = None
+    output_db = None
     if main.probe.port:
-        input_db = _least("return-loss", forward, judged.trace, spans)
+        input_db = _extreme("return-loss", forward, judged.trace, spans, min)
     if main.probe.terminated:
         back = from_the_load(circuit, main.probe, engine)
         survey = back.survey(edge for span in spans for edge in (span.low, span.high))
-        output_db = _least("return-loss", back, survey, spans)
-    return Passband(judged.peaks_db[main.name], input_db, output_db, _least("gain", forward, judged.trace, spans))
+        output_db = _extreme("return-loss", back, survey, spans, min)
+    return Passband(peak_db, input_db, output_db, _extreme("gain", forward, judged.trace, spans, min))
 
 
-def _least(of: str, bench: Bench, trace: Trace, spans: tuple[Span, ...]) -> float:
-    floors = [Requirement(of, MEASURES[of], span, 0, at_most=False) for span in spans]
-    sharp = bench.sharpened(trace, floors, ())
-    return min(judge(sharp, floor, spans, SPECIFICATION).value for floor in floors)
+def _asked_to_pass(under_test: CircuitUnderTest) -> tuple[Span, ...]:
+    """With no [response], the passband is where the limits keep the signal up."""
+    at_main = (r for r in under_test.real_requirements if r.port == under_test.main.name and not r.slip)
+    return tuple(r.span for r in at_main if r.measure.is_level and not r.is_ceiling)
+
+
+def _extreme(of: str, bench: Bench, trace: Trace, spans: tuple[Span, ...], pick: Callable[..., float]) -> float:
+    """The `min` or the `max` of a measure over some spans."""
+    bounds = [Requirement(of, MEASURES[of], span, 0, at_most=pick is max) for span in spans]
+    sharp = bench.sharpened(trace, bounds, ())
+    return pick(judge(sharp, bound, spans, SPECIFICATION).value for bound in bounds)

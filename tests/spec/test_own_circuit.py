@@ -68,6 +68,14 @@ def test_the_limits_judge_it_between_its_terminations(text, keys):
     assert values_of(result) == pytest.approx([loss[:-1].max(), loss[-1]], abs=1e-5)
 
 
+def test_the_headline_is_about_the_span_that_the_limits_ask_to_pass():
+    figures = validated(own(BOARD, limit=HARMONIC_LIMITS)).simulation.ideal.passband
+    s = db(lowpass_s_parameters(VALUES, np.linspace(1e6, 29e6, 4001)))
+    assert figures.gain_db == pytest.approx(s[:, 1, 0].max() - db(2), abs=1e-5)
+    assert figures.least_gain_db == pytest.approx(s[:, 1, 0].min() - db(2), abs=1e-5)
+    assert figures.input_return_loss_db == pytest.approx(-s[:, 0, 0].max(), abs=1e-4)
+
+
 def test_a_pad_on_a_bare_board_is_no_termination():
     pad = "t\nR1 in 0 150\nR2 in a 37.5\nL1 a out 1p\nR3 out 0 150"
     given = own(pad, input="in", source=50, load=50, limit=[at(1e6, "loss", max=7)])
