@@ -77,7 +77,7 @@ class Bench:
         response = readings.response(volts, probe)
         if (abs(ratio) < _BALANCED * abs(volts[probe.output[1]])).all():
             ratio = volts[GROUND]
-        response = volts[GROUND]
+            response = volts[GROUND]
         return Trace(
             frequency,
             ratio,
