@@ -5,12 +5,18 @@ from pathlib import Path
 from ._designs import Given, under_test
 from .base.errors import InputError
 from .netlists.files import is_circuit_file, read_circuit
+from .netlists.ports import Ends, drive, is_lc_filter, usual_ends
 from .reports.files.folders import clear_check, write_check
 from .sim.engines.simulators import choose_engine
 from .sim.inspection.measurement_check import check_measurement
 from .sim.inspection.netlist_check import check_netlist
 from .sim.inspection.result import CheckResult
 from .sim.measurements.files import read_measurement
+from .sim.measurements.measurement import Measurement
+from .spec import own_circuit
+from .spec.design import Design
+from .spec.tables.circuit import CircuitTable
+from .spec.under_test import CircuitUnderTest
 
 
 def check(
@@ -25,6 +31,7 @@ def check(
 ) -> CheckResult:
     """The response of a netlist or a measurement; `against` a design, also its verdict and the parts that seem off.
 
+    A measurement may also be held against a netlist or a schematic, whose ends `source` and `output` then name.
     With `exact`, a netlist must equal the prediction. `output` is a node, "node,node", or a measurement's trace.
     """
     path = Path(file)
@@ -34,20 +41,81 @@ def check(
         raise InputError(f"{path}: --exact needs a design to compare with; give --against DESIGN")
     if path.suffix.lower() == ".toml":
         raise InputError(f"{path}: this is a design file; use `polebench validate`, or give it to --against")
-    measured = None if is_circuit_file(path) else read_measurement(path, output)
-    wanted = None if against is None else under_test(against)
-    if wanted:
-        wanted.require_demands()
-    if exact and wanted and wanted.prediction is None:
-        raise InputError(f"{wanted.design.label}: a circuit from a file has no prediction to equal; leave --exact out")
+    drawing = _drawing(against)
+    measured, is_a_trace = _read(path, output, may_be_a_net=drawing is not None)
     if measured is None:
-        netlist = read_circuit(path, tuple(name for name in (source, output) if name))
+        wanted = _demanding(path, against, exact=exact)
+        netlist = read_circuit(path, _nets(source, output))
         result = check_netlist(netlist, choose_engine(engine), wanted, exact=exact, source=source, output=output)
-    elif exact or source:
+    elif exact or (source and not drawing):
         flag = "--exact" if exact else "--source"
         raise InputError(f"{path}: {flag} is for netlists, and this is a measurement; leave it out")
+    elif drawing:
+        result = _against_a_drawing(measured, drawing, source, output, is_a_trace=is_a_trace)
     else:
-        result = check_measurement(measured, wanted)
+        result = check_measurement(measured, None if against is None else under_test(against))
     if out is not None:
         write_check(Path(out), result)
     return result
+
+
+def _drawing(against: Given | None) -> Path | None:
+    """The netlist or schematic that stands where a design file would."""
+    if against is None or isinstance(against, Design):
+        return None
+    return Path(against) if is_circuit_file(Path(against)) else None
+
+
+def _nets(source: str | None, output: str | None) -> tuple[str, ...]:
+    return tuple(name for name in (source, output) if name)
+
+
+def _demanding(path: Path, against: Given | None, *, exact: bool) -> CircuitUnderTest | None:
+    """The design by which a netlist is judged, which must ask something of it."""
+    if against is None:
+        return None
+    if drawing := _drawing(against):
+        raise InputError(
+            f"{path}: a circuit is judged by a design file, and {drawing} is another circuit; "
+            "`polebench new --from FILE` writes a design from it"
+        )
+    wanted = under_test(against)
+    wanted.require_demands()
+    if exact and wanted.prediction is None:
+        raise InputError(f"{wanted.design.label}: a circuit from a file has no prediction to equal; leave --exact out")
+    return wanted
+
+
+def _read(path: Path, output: str | None, *, may_be_a_net: bool) -> tuple[Measurement | None, bool]:
+    """The measurement, if the file is one; and whether `output` named a trace of it."""
+    if is_circuit_file(path):
+        return None, False
+    try:
+        return read_measurement(path, output), output is not None
+    except InputError:
+        if output is None or not may_be_a_net:
+            raise
+        return read_measurement(path, None), False
+
+
+def _against_a_drawing(
+    measured: Measurement, drawing: Path, source: str | None, output: str | None, *, is_a_trace: bool
+) -> CheckResult:
+    """`output` may name a trace of the measurement, a net of the circuit, or both."""
+    try:
+        wanted = _as_measured(measured, drawing, source, output)
+    except InputError:
+        if not is_a_trace:
+            raise
+        wanted = _as_measured(measured, drawing, source, None)
+    return check_measurement(measured.noting(*wanted.notes), wanted)
+
+
+def _as_measured(measured: Measurement, drawing: Path, source: str | None, output: str | None) -> CircuitUnderTest:
+    """The circuit between the analyser's ports, or else between its own ends."""
+    netlist = read_circuit(drawing, _nets(source, output))
+    driven = drive(netlist, source, output, Ends(*measured.ohms or ()))
+    if driven.is_bare and not measured.ohms and is_lc_filter(driven.circuit):
+        driven = drive(netlist, source, output, usual_ends(driven.load_end))
+    design = Design(name=drawing.stem, circuit=CircuitTable(file=str(drawing)), text="")
+    return own_circuit.under_test(design, netlist, driven)

@@ -15,7 +15,7 @@ def check_document(result: CheckResult) -> Document:
         "engine": result.engine,
         "summary": vars(result.summary),
         "checks": [check_entry(check) for check in result.checks],
-        "suspects": [vars(suspect) | {"text": str(suspect)} for suspect in result.suspects],
+        "suspects": [vars(suspect) for suspect in result.suspects],
         "notes": result.notes,
         "poles": root_pairs(result.poles),
         "zeros": root_pairs(result.zeros),

@@ -1,9 +1,12 @@
 """The figures of a checked file's report, by the names of their PNGs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...base.arrays import decibels
 from ...sim.analyses.trace import Trace
+from ...sim.diagnosis.diagnose import Curves
 from ...sim.inspection.result import CheckResult
 from ...spec.requirements.bands import Span
 from ...spec.under_test import CircuitUnderTest
@@ -11,11 +14,12 @@ from . import plots
 from .design_figures import circuit_figures
 from .levels import Figures, LevelPlots, return_loss
 from .plots import Curve
-from .style import INK, PREDICTED
+from .style import BUILT, INK, LIMIT, PREDICTED
 
 _MOST_POINTS = 3000
 _DESIGN_POINTS = 1500
 _SHOWN_DEPTH_DB = 100.0
+_HEADROOM_DB = 3.0
 
 
 def check_figures(result: CheckResult) -> Figures:
@@ -23,10 +27,14 @@ def check_figures(result: CheckResult) -> Figures:
     own = result.response
     f = own.frequency_hz
     span = Span(f[0], f[-1])
-    if result.synthesis and result.judged:
-        figures = _against_the_design(result, result.synthesis, result.judged) | circuit_figures(result.synthesis)
+    if result.synthesis and result.judged and result.checks:
+        figures = _against_the_design(result, result.synthesis, result.judged)
     else:
         figures = _alone(result, span)
+    if result.synthesis:
+        figures |= circuit_figures(result.synthesis)
+    if result.diagnosis and result.diagnosis.curves:
+        figures |= _fit_figures(result, result.diagnosis.curves)
     if result.has_phase:
         figures["phase"] = plots.phase(span, [Curve(_label(result), f, own.phase_deg)])
     if own.s11 is not None:
@@ -40,6 +48,24 @@ def check_figures(result: CheckResult) -> Figures:
 
 def _label(result: CheckResult) -> str:
     return "simulated" if result.engine else "measured"
+
+
+def _fit_figures(result: CheckResult, found: Curves) -> Figures:
+    """The sweep with the drawn and the fitted circuit; and the board as it would be after the changes."""
+    f = found.frequency_hz
+    span = Span(f[0], f[-1])
+    swept = Curve(_label(result), f, found.measured_db)
+    drawn = Curve(f"drawn: {found.drawn_error_db:.2f} dB rms off", f, found.drawn_db, PREDICTED)
+    fitted = Curve(f"fitted: {found.fitted_error_db:.2f} dB rms off", f, found.fitted_db, LIMIT, dashed=True)
+    top = max(found.measured_db.max(), found.drawn_db.max())
+    bottom = max(min(found.measured_db.min(), found.drawn_db.min()), top - _SHOWN_DEPTH_DB)
+    whole = (bottom - _HEADROOM_DB, top + _HEADROOM_DB)
+    figures = {"fit": plots.levels("The fit", span, [drawn, swept, fitted], limits_db=whole)}
+    if found.repaired_db is not None:
+        after = Curve("predicted after them", f, found.repaired_db, BUILT)
+        curves = [replace(drawn, label="drawn"), swept, after]
+        figures["repaired"] = plots.levels("After the changes", span, curves, limits_db=whole)
+    return figures
 
 
 def _against_the_design(result: CheckResult, against: CircuitUnderTest, trace: Trace) -> Figures:

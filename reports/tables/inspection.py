@@ -8,7 +8,8 @@ from .circuit import roots_table
 
 def summary_table(result: CheckResult) -> Table:
     """What a file's response looks like."""
-    s, f = result.summary, result.response.frequency_hz
+    s = result.summary
+    f = result.response.frequency_hz
     rows = (
         ("Span", f"{show(f[0], 'Hz')} to {show(f[-1], 'Hz')}, {len(f):,} points"),
         ("Looks like", s.shape),
@@ -32,4 +33,12 @@ def file_tables(result: CheckResult) -> list[Table]:
 
 def file_lines(result: CheckResult) -> list[str]:
     """All that it says under them."""
-    return [*result.notes, *(f"Suspect: {suspect}." for suspect in result.suspects)]
+    found = result.diagnosis
+    if found is None:
+        return list(result.notes)
+    lines = [*result.notes, found.layout.text]
+    if found.layout.lines:
+        lines += ["To allow for that in the next board, put these lines under [parts] and run `tune`:"]
+        lines += [f"    {line}" for line in found.layout.lines]
+    lines += [f"Suspect: {text}." for text in dict.fromkeys(map(str, result.suspects))]
+    return [line for line in (*lines, *found.remarks, found.advice) if line]

@@ -1,143 +1,309 @@
-"""A design's circuit as a model of a measured board, and fitting it."""
+"""What an instrument would read from a board, and how that changes with each unknown."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...base.arrays import Complexes, Floats
-from ...netlists.blocks import Part
-from ...spec.parts.building import EFFECTS
-from ...spec.under_test import CircuitUnderTest
-from ..analyses.benches import flattened
-from ..engines.batch import Batch
-from ..measurements.measurement import Measurement, noise_of
+from ...netlists.circuit import GROUND, Circuit, Element
+from ..engines.nodal import equations
+from .board import Board
+from .network import Branch, Network, Solution
+from .unknowns import FARTHEST, Unknown
 
-_QUIETEST = 3e-4  # of a trace's peak: no board follows a model more closely, however clean the data
-_STEP = 1e-6
-# A row of parameters is the log of each part's factor, then these eight.
-_LOSSES = slice(-8, -4)  # the coils' 1/Q at the reference frequency, falling, flat and rising; the capacitors' 1/Q
-_DELAYS = slice(-4, -2)  # each trace's cable, in radians at the top frequency
-_CABLE_LOSSES = slice(-2, None)  # and in nepers there
+Reading = Literal["through", "s11", "s22"]
+Indices = NDArray[np.intp]
+_CONNECTOR_OHMS = 1e-4  # keeps a connector of no inductance out of the denominator
+_REAL_AND_IMAGINARY = np.array([1, 1j])
+_FROM_SOURCE = 0
+_FROM_LOAD = 1
+_AT_OUTPUT = 0
+_AT_INPUT = 1
 
 
 @dataclass(frozen=True)
-class Fit:
-    """The parameters, with the parts that were free, χ², and each parameter's standard error."""
+class Instrument:
+    """What was read, and the scale of the through trace over the voltage ratio. `peak` is that trace's, as drawn."""
 
-    free: tuple[int, ...]
-    x: Floats
-    misfit: float
-    spread: Floats
+    readings: tuple[Reading, ...]
+    scale: float
+    top_hz: float
+    peak: float = 1.0
+
+
+@dataclass(frozen=True)
+class _Slope:
+    """The derivatives of some branches' terms by some unknowns: one column for each pair, or all by one unknown."""
+
+    branches: Indices
+    unknowns: Indices
+    values: Complexes
+
+
+@dataclass(frozen=True)
+class State:
+    """The model at one row of unknowns. `curves` has a row for each reading, behind its cable."""
+
+    curves: Complexes
+    cables: Complexes
+    solution: Solution
+    terms: Complexes
+    slopes: tuple[_Slope, ...]
+    is_reversed: bool
 
 
 class BoardModel:
-    """The circuit with lossy parts, behind a cable of unknown delay and loss on each trace."""
+    """A board with real parts and a layout, behind cables, at some frequencies.
 
-    def __init__(self, synthesis: CircuitUnderTest, measured: Measurement, chosen: np.typing.NDArray[np.intp]) -> None:
-        builder, self._probe = synthesis.builder, synthesis.probe
-        built = builder.build(builder.chosen(), tuple(effect for effect in EFFECTS if effect != "q"))
-        circuit = flattened(built.circuit)
-        if measured.ohms and self._probe.terminated:
-            circuit = circuit.with_values(dict(zip(("RS", "RL"), measured.ohms, strict=True)))
-        self.parts: list[Part] = [part for part in builder.parts if not part.stray]
-        self._followers = [[f for v in built.variables if v.part == p.name for f in v.followers] for p in self.parts]
-        f, self._has_phase = measured.frequency_hz[chosen], measured.has_phase
-        traces = [measured.through] + ([measured.s11] if measured.s11 is not None and self._probe.port else [])
-        self._data = [trace[chosen] for trace in traces]
-        self._noise = [max(noise_of(trace), _QUIETEST * abs(trace).max()) for trace in traces]
-        varied = [name for group in self._followers for name, _ in group]
-        self._batch = Batch(
-            circuit, varied, [self._probe.output[0], (self._probe.port or self._probe.output)[0]], f, lossy=True
+    The branches are the pieces other than couplings, then the capacitances, the connectors' inductances and the
+    mutual inductances.
+    """
+
+    def __init__(
+        self, board: Board, unknowns: Sequence[Unknown], instrument: Instrument, frequency_hz: Floats, q_hz: float
+    ) -> None:
+        self.board = board
+        self.unknowns = tuple(unknowns)
+        self.instrument = instrument
+        self.frequency_hz = frequency_hz
+        self.q_hz = q_hz
+        self._s: Complexes = np.asarray(2j * np.pi * frequency_hz[:, None])
+        self._share_of_top = frequency_hz / instrument.top_hz
+        self._branches: list[Branch] = []
+        self._place_pieces()
+        self._place_capacitances()
+        self._place_connectors()
+        self._place_mutuals()
+        self._levels = self.where("level")
+        self._cable_losses = self.where("cable_loss")
+        self._delays = self.where("delay")
+        self._leaks = self.where("leak")
+        self._directivities = self.where("directivity").reshape(-1, 2)
+        self._is_reciprocal = board.is_reciprocal
+        self._network = self._wired()
+
+    def where(self, *effects: str) -> Indices:
+        """The places of these effects among the unknowns."""
+        return np.array([i for i, unknown in enumerate(self.unknowns) if unknown.effect in effects], dtype=np.intp)
+
+    def at(self, frequency_hz: Floats) -> "BoardModel":
+        """The same model at other frequencies."""
+        return BoardModel(self.board, self.unknowns, self.instrument, frequency_hz, self.q_hz)
+
+    def taken_from(self, other: "BoardModel", x: Floats) -> Floats:
+        """Another model's unknowns in this one's order, with 0 for those that it lacks."""
+        known = {(unknown.effect, unknown.place): value for unknown, value in zip(other.unknowns, x, strict=True)}
+        return np.array([known.get((unknown.effect, unknown.place), 0.0) for unknown in self.unknowns])
+
+    def _added(self, branches: Sequence[Branch]) -> Indices:
+        self._branches += branches
+        return np.arange(len(self._branches) - len(branches), len(self._branches))
+
+    def _branches_of(self, unknowns: Indices) -> Indices:
+        return np.array([self._branch_of[self.unknowns[i].place] for i in unknowns], dtype=np.intp)
+
+    def _place_pieces(self) -> None:
+        pieces = self.board.pieces
+        self.simple_pieces = np.array([i for i, piece in enumerate(pieces) if piece.kind != "K"], dtype=np.intp)
+        elements = [pieces[i].element for i in self.simple_pieces]
+        self._pieces = self._added([_branch(element) for element in elements])
+        self._branch_of = {element.name: branch for branch, element in enumerate(elements)}
+        self._drawn = np.array([element.value for element in elements])
+        kinds = np.array([element.kind for element in elements])
+        self._is_capacitor = kinds == "C"
+        self._is_admittance = np.isin(kinds, ["R", "C"])
+        self._is_coil = kinds == "L"
+        self._signs = np.where(np.isin(kinds, ["L", "E", "H"]), -1.0, 1.0)
+        self._leads = self.where("lead_inductance", "track_inductance")
+        self._with_leads = self._branches_of(self._leads)
+        self._coil_losses = self.where("coil_loss", "crystal_loss")
+        self._with_loss = self._branches_of(self._coil_losses)
+        self._loss_power = self.where("loss_power")
+        self._capacitor_loss = self.where("capacitor_loss")
+
+    def _place_capacitances(self) -> None:
+        """Every term that is s times an unknown. An op-amp's lag is one: its output falls as 1/(s · lag)."""
+        elements = {element.name: element for element in self.board.circuit.elements}
+        across = ("port_capacitance", "winding_capacitance", "pad_capacitance")
+        self._farads = self.where("node_stray", "opamp_lag", *across)
+        self._farad_scales = np.ones(len(self._farads))
+        branches = []
+        for column, unknown in enumerate(self.unknowns[i] for i in self._farads):
+            pair = (unknown.place, GROUND) if unknown.effect == "node_stray" else elements[unknown.place].nodes[:2]
+            if unknown.effect == "opamp_lag" and elements[unknown.place].kind == "E":
+                branches.append(Branch([_current(unknown.place)], pair))
+                self._farad_scales[column] = abs(elements[unknown.place].value)
+            else:
+                branches.append(Branch(pair, pair))
+        self._capacitances = self._added(branches)
+
+    def _place_connectors(self) -> None:
+        self._henries = self.where("port_inductance")
+        coils = [element for element in self.board.connectors if element.kind == "L"]
+        self._connectors = self._added([Branch(coil.nodes, coil.nodes) for coil in coils])
+
+    def _place_mutuals(self) -> None:
+        """Each coupling is two branches, one each way. `_mutual_powers` takes the pieces' logs to those of M."""
+        circuit = self.board.circuit
+        values = {element.name: element.value for element in circuit.elements}
+        piece_of = {piece.element.name: i for i, piece in enumerate(self.board.pieces)}
+        strays = {self.unknowns[i].place: i for i in self.where("coil_coupling", "far_coupling")}
+        couplings = [element for element in circuit.elements if element.kind == "K"]
+        self._mutual_henries = np.array(
+            [k.value * math.sqrt(abs(values[k.refs[0]] * values[k.refs[1]])) for k in couplings]
         )
-        self._top_hz, self._turn = f[-1], f / f[-1]
-        self._courses = (f / synthesis.reference_hz) ** np.array([[-1], [0], [1]])
-        self.points = len(f) * len(traces) * (1 + self._has_phase)
-        has_coils, present = any(part.kind == "L" for part in self.parts), [True, len(traces) == 2]
-        allowed = [*[has_coils] * 4, *(self._has_phase and there for there in present), *present]
-        self._allowances = len(self.parts) + np.flatnonzero(allowed)
+        self._mutual_powers = np.zeros((len(couplings), len(piece_of)))
+        for row, coupling in enumerate(couplings):
+            for name, power in ((coupling.name, 1.0), (coupling.refs[0], 0.5), (coupling.refs[1], 0.5)):
+                if name in piece_of:
+                    self._mutual_powers[row, piece_of[name]] = power
+        self._is_stray = np.array([coupling.name in strays for coupling in couplings], dtype=bool)
+        self._strays = np.array([strays[k.name] for k in couplings if k.name in strays], dtype=np.intp)
+        pairs = [([_current(k.refs[0])], [_current(k.refs[1])]) for k in couplings]
+        self._mutuals = self._added([Branch(first, second) for first, second in pairs])
+        self._mutuals_back = self._added([Branch(second, first) for first, second in pairs])
 
-    def nominal(self) -> Floats:
-        """The parameters of a right board with good coils."""
-        x = np.zeros(len(self.parts) + 8)
-        x[_LOSSES] = np.array([1e-3, 3e-3, 1e-4, 1e-4]) * any(part.kind == "L" for part in self.parts)
-        return x
+    def _wired(self) -> Network:
+        board = self.board
+        varied = {piece.element.name for piece in board.pieces}
+        connectors = {element.name for element in board.connectors}
 
-    def coil_loss(self, x: Floats) -> float:
-        """1/Q at the reference frequency."""
-        return float(x[_LOSSES][:3].sum())
+        def left_out(element: Element) -> Element:
+            """A connector as a capacitor of no value, which keeps its nodes and needs no current of its own."""
+            return Element("C", element.nodes) if element.name in connectors else element
 
-    def delay_s(self, x: Floats) -> float:
-        """The through cable's delay."""
-        return float(x[_DELAYS][0] / (2 * np.pi * self._top_hz))
+        def fixed_value(element: Element) -> float:
+            if element.name in varied or element.kind == "K":
+                return math.inf if element.kind == "R" else 0.0
+            return element.value
 
-    def _curves(self, xs: Floats) -> list[Complexes]:
-        """Each trace before the cable, for each row of parameters."""
-        volts = np.empty((2, len(xs), len(self._turn)), dtype=complex)
-        losses, which = np.unique(xs[:, _LOSSES], axis=0, return_inverse=True)
-        for index, loss in enumerate(losses):
-            rows = which.ravel() == index
-            factors = {name: np.exp(xs[rows, i] * power) for i, f in enumerate(self._followers) for name, power in f}
-            volts[:, rows] = self._batch.voltages(factors, int(rows.sum()), (loss[:3] @ self._courses, loss[3]))
-        return [volts[0], 2 * volts[1] - 1][: len(self._data)]
+        circuit = Circuit(tuple(map(left_out, board.circuit.elements)))
+        output = board.probe.output
+        return Network(equations(circuit, fixed_value), self._branches, [output], [output, board.probe.port or output])
 
-    def residuals(self, xs: Floats, magnitudes: bool = False) -> Floats:
-        """What is left, in deviations of the noise, once each trace has the flat gain that suits it best."""
-        rows, phased = [], self._has_phase and not magnitudes
-        for k, (curve, data, noise) in enumerate(zip(self._curves(xs), self._data, self._noise, strict=True)):
-            nepers, radians = xs[:, _CABLE_LOSSES][:, k, None], xs[:, _DELAYS][:, k, None]
-            curve = curve * np.exp(-nepers * np.sqrt(self._turn) - 1j * radians * self._turn)
-            if not phased:
-                curve, data = np.abs(curve) + 0j, np.abs(data) + 0j
-            gain = (curve.conj() * data).real.sum(1, keepdims=True) / (abs(curve) ** 2).sum(1, keepdims=True)
-            left = (gain * curve - data) * np.sqrt(2) / noise
-            rows += [left.real, left.imag] if phased else [left.real]
-        return np.asarray(np.nan_to_num(np.concatenate(rows, axis=1), nan=1e6))
+    def _piece_terms(self, x: Floats, logs: Floats) -> tuple[Complexes, Complexes, Complexes]:
+        """Each piece's term at these values; its impedance or gain without leads; and the term's slope by that."""
+        s = self._s
+        sizes = self._drawn * np.exp(logs)
+        own = np.where(self._is_coil, s, 1) * sizes
+        own[:, self._with_loss] += self._ohms_per_henry(x) * x[self._coil_losses] * sizes[self._with_loss]
+        own[:, self._is_capacitor] = (1 + 1j * x[self._capacitor_loss]) / (s * sizes[self._is_capacitor])
+        whole = own.copy()
+        whole[:, self._with_leads] += s * x[self._leads]
+        terms = np.where(self._is_admittance, 1 / whole, self._signs * whole)
+        return terms, own, np.where(self._is_admittance, -(terms**2), self._signs)
 
-    def with_delays(self, x: Floats) -> Floats:
-        """The parameters with each delay set to the best of a coarse scan, since the misfit has many minima in it."""
-        x = x.copy()
-        limit = min(np.pi / np.median(np.diff(self._turn)), 600)
-        delays = np.arange(-limit / 4, limit, 0.25)
-        turns = np.exp(1j * delays[:, None] * self._turn)
-        for k, (curve, data) in enumerate(zip(self._curves(x[None]), self._data, strict=True)):
-            match = (turns @ np.nan_to_num(data * curve[0].conj())).real
-            best = match.argmax() if k or self._probe.terminated else abs(match).argmax()  # a probe may invert
-            x[_DELAYS][k] = delays[best] * self._has_phase
-        return x
+    def _ohms_per_henry(self, x: Floats) -> Floats:
+        """The resistance of a coil with a Q of 1."""
+        return np.asarray(2 * np.pi * self.q_hz * (self.frequency_hz[:, None] / self.q_hz) ** x[self._loss_power])
 
-    def unslipped(self, fit: Fit) -> Fit:
-        """The fit, with each delay moved by whole cycles while that helps: a narrow band barely tells them apart."""
-        for k, data in enumerate(self._data if self._has_phase else ()):
-            cycle = 2 * np.pi / np.average(self._turn, weights=abs(data) ** 2)
-            for step in (cycle, -cycle):
-                for _ in range(5):
-                    x = fit.x.copy()
-                    x[_DELAYS][k] += step
-                    if (moved := self.fit(fit.free, x, 8)).misfit > 0.9 * fit.misfit:
-                        break
-                    fit = moved
-        return fit
+    def _terms(self, x: Floats) -> tuple[Complexes, tuple[_Slope, ...]]:
+        s = self._s
+        logs = x[self.simple_pieces]
+        pieces, own, by_own = self._piece_terms(x, logs)
+        sizes = self._drawn * np.exp(logs)
+        by_loss = -self._ohms_per_henry(x) * sizes[self._with_loss] + 0j
+        by_power = by_loss * x[self._coil_losses] * np.log(self.frequency_hz[:, None] / self.q_hz)
+        by_tangent = by_own[:, self._is_capacitor] * 1j / (s * sizes[self._is_capacitor])
+        connectors = 1 / (_CONNECTOR_OHMS + s * x[self._henries])
+        # An open coil is given a vast inductance, which must not raise its mutual ones with it.
+        values = np.minimum(x[: len(self.board.pieces)], FARTHEST)
+        fully_coupled = -s * self._mutual_henries * np.exp(self._mutual_powers @ values)
+        mutuals = fully_coupled.copy()
+        mutuals[:, self._is_stray] *= x[self._strays]
+        slopes = (
+            _Slope(self._pieces, self.simple_pieces, by_own * np.where(self._is_capacitor, -own, own)),
+            _Slope(self._with_leads, self._leads, by_own[:, self._with_leads] * s),
+            _Slope(self._with_loss, self._coil_losses, by_loss),
+            _Slope(self._with_loss, self._loss_power, by_power),
+            _Slope(self._pieces[self._is_capacitor], self._capacitor_loss, by_tangent),
+            _Slope(self._capacitances, self._farads, s * self._farad_scales),
+            _Slope(self._connectors, self._henries, -s * connectors**2),
+            _Slope(self._mutuals[self._is_stray], self._strays, fully_coupled[:, self._is_stray]),
+            _Slope(self._mutuals_back[self._is_stray], self._strays, fully_coupled[:, self._is_stray]),
+        )
+        capacitances = s * self._farad_scales * x[self._farads]
+        return np.column_stack([pieces, capacitances, connectors, mutuals, mutuals]), slopes
 
-    def fit(self, free: tuple[int, ...], start: Floats, most_steps: int = 25) -> Fit:
-        """The best values of the free parts and of all the allowances."""
-        from scipy.optimize import least_squares
+    def _routes(self, *, is_reversed: bool) -> list[tuple[int, int, float]]:
+        """For each reading: the drive, the tap, and the factor on that voltage."""
+        probe = self.board.probe
+        through = (_FROM_SOURCE, _AT_OUTPUT, self.instrument.scale)  # a board that can be reversed is reciprocal
+        at_input = (_FROM_SOURCE, _AT_INPUT, 2.0)
+        at_output = (_FROM_LOAD, _AT_OUTPUT, 2 / probe.load_ohms)
+        if is_reversed:
+            at_input, at_output = at_output, at_input
+        routes = {"through": through, "s11": at_input, "s22": at_output}
+        return [routes[reading] for reading in self.instrument.readings]
 
-        moving = np.array([*free, *self._allowances], dtype=int)
-        low = np.r_[np.full(len(self.parts), -3.0), np.zeros(4), -np.inf, -np.inf, -1e-3, -1e-3][moving]
-        high = np.r_[np.full(len(self.parts), 3.0), np.full(4, 0.2), np.inf, np.inf, 1, 2][moving]
-        steps = np.r_[np.zeros((1, len(start))), _STEP * np.eye(len(start))[moving]]
+    def _leak_shapes(self) -> Complexes:
+        return np.asarray(self.instrument.peak * self._share_of_top[:, None] * _REAL_AND_IMAGINARY)
 
-        def full(values: Floats) -> Floats:
-            x = start.copy()
-            x[moving] = values
-            return x
+    def state(self, x: Floats, *, is_reversed: bool = False) -> State:
+        """The model solved. Raises LinAlgError if the circuit then has no solution."""
+        terms, slopes = self._terms(x)
+        solution = self._network.solve(self._s.ravel(), terms, is_reciprocal=self._is_reciprocal)
+        routes = self._routes(is_reversed=is_reversed)
+        bare = np.array([factor * self._network.reading(solution, drive, tap) for drive, tap, factor in routes])
+        bare[0] += self._leak_shapes() @ x[self._leaks]
+        bare[1:] += (x[self._directivities] @ _REAL_AND_IMAGINARY)[:, None] - 1
+        nepers = x[self._levels, None] - x[self._cable_losses, None] * np.sqrt(self._share_of_top)
+        cables = np.exp(nepers - x[self._delays, None] * self._s[:, 0])
+        return State(bare * cables, cables, solution, terms, slopes, is_reversed)
 
-        def jacobian(values: Floats) -> Floats:
-            rows = self.residuals(full(values) + steps)
-            return np.asarray((rows[1:] - rows[0]).T / _STEP)
+    def _by_branch(self, state: State) -> Complexes:
+        routes = self._routes(is_reversed=state.is_reversed)
+        slopes = np.array([factor * self._network.slopes(state.solution, drive, tap) for drive, tap, factor in routes])
+        return np.asarray(slopes * state.cables[:, :, None])
 
-        first, settings = np.clip(start[moving], low, high), {"x_scale": "jac", "max_nfev": most_steps, "ftol": 1e-3}
-        found = least_squares(lambda v: self.residuals(full(v)[None])[0], first, jacobian, (low, high), **settings)
-        spread = np.zeros(len(start))
-        spread[moving] = np.sqrt(abs(np.diag(np.linalg.pinv(found.jac.T @ found.jac, rcond=1e-13))))
-        return Fit(free, full(found.x), 2 * found.cost, spread)
+    def jacobian(self, state: State) -> Complexes:
+        """The derivative of each curve at each frequency by each unknown."""
+        by_branch = self._by_branch(state)
+        found = np.zeros((*state.curves.shape, len(self.unknowns)), dtype=complex)
+        for slope in state.slopes:
+            columns = by_branch[:, :, slope.branches] * slope.values
+            found[:, :, slope.unknowns] += columns.sum(axis=2, keepdims=True) if len(slope.unknowns) == 1 else columns
+        by_mutual = (by_branch[:, :, self._mutuals] + by_branch[:, :, self._mutuals_back]) * state.terms[
+            :, self._mutuals
+        ]
+        found[:, :, : len(self.board.pieces)] += by_mutual @ self._mutual_powers
+        found[0][:, self._leaks] = self._leak_shapes() * state.cables[0][:, None]
+        for trace, places in enumerate(self._directivities, 1):
+            found[trace][:, places] = state.cables[trace][:, None] * _REAL_AND_IMAGINARY
+        for trace, curve in enumerate(state.curves):
+            found[trace, :, self._levels[trace]] = curve
+            found[trace, :, self._cable_losses[trace]] = -curve * np.sqrt(self._share_of_top)
+            found[trace, :, self._delays[trace]] = -curve * self._s[:, 0]
+        return found
+
+    def scanned(self, x: Floats, state: State, logs: Floats) -> Complexes:
+        """The curves with each of `simple_pieces` alone at each of these values: [value, piece, reading, frequency].
+
+        They come from rank-one updates of the one solution, which leave the mutual inductances as they were.
+        """
+        by_branch = self._by_branch(state)[:, :, self._pieces]
+        returns = self._network.returns(state.solution)[:, self._pieces]
+        found = []
+        for log in logs:
+            change = self._piece_terms(x, np.full(len(self._pieces), log))[0] - state.terms[:, self._pieces]
+            found.append(state.curves[:, :, None] + by_branch * (change / (1 + change * returns)))
+        return np.moveaxis(np.array(found), 3, 1)
+
+
+def _current(name: str) -> str:
+    return f"i {name}"
+
+
+def _branch(element: Element) -> Branch:
+    pair = element.nodes[:2]
+    own = [_current(element.name)]
+    if element.kind in "RC":
+        return Branch(pair, pair)
+    if element.kind == "L":
+        return Branch(own, own)
+    sensed = element.nodes[2:] or [_current(name) for name in element.refs]
+    return Branch(pair if element.kind in "GF" else own, sensed)

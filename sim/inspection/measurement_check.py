@@ -6,9 +6,9 @@ from ...base.arrays import decibels
 from ...spec.under_test import CircuitUnderTest
 from ..analyses.summary import summarise
 from ..analyses.trace import Trace
-from ..diagnosis.suspects import diagnose
+from ..diagnosis.diagnose import diagnose
 from ..measurements.measurement import Measurement, noise_of
-from ..verdicts.checks import AS_BUILT, not_judged
+from ..verdicts.checks import AS_BUILT, not_judged, outcome
 from .design_terms import in_design_terms
 from .evidence import Evidence
 from .result import CheckResult
@@ -30,13 +30,14 @@ def check_measurement(measured: Measurement, against: CircuitUnderTest | None) -
         not_judged(requirement, AS_BUILT, obstacle) if obstacle else evidence.judge(requirement)
         for requirement in against.real_requirements
     ]
-    found = diagnose(against, measured)
+    found = diagnose(against, measured, fails=outcome(checks) == "FAIL")
     return replace(
         result,
         synthesis=against,
         judged=trace,
         checks=tuple(checks),
         suspects=found.suspects,
+        diagnosis=found,
         notes=(*notes, *found.notes),
         noise_db=float(decibels(noise_of(trace.response))),
     )

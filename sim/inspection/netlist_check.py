@@ -18,7 +18,7 @@ from ..analyses.roots import roots_of
 from ..analyses.summary import summarise
 from ..analyses.sweep import Bench, survey_for
 from ..analyses.trace import Trace
-from ..diagnosis.suspects import diagnose
+from ..diagnosis.diagnose import diagnose
 from ..engines.simulators import Engine
 from ..measurements.measurement import Measurement
 from ..verdicts.checks import AS_BUILT, SPECIFICATION, not_judged, outcome
@@ -159,6 +159,7 @@ def _judged(
     result = replace(result, synthesis=against, judged=trace, checks=tuple(checks))
     if outcome(checks) != "FAIL":
         return result
-    found = diagnose(against, Measurement(result.file, trace.frequency_hz, trace.ratio, s11=trace.s11))
+    swept = Measurement(result.file, trace.frequency_hz, trace.ratio, s11=trace.s11)
+    found = diagnose(against, swept, fails=True, is_simulated=True)
     notes += found.notes
-    return replace(result, suspects=found.suspects)
+    return replace(result, suspects=found.suspects, diagnosis=found)

@@ -8,6 +8,7 @@ from ...base.display import Displayed
 from ...spec.under_test import CircuitUnderTest
 from ..analyses.summary import Summary
 from ..analyses.trace import Trace
+from ..diagnosis.diagnose import Diagnosis
 from ..diagnosis.suspects import Suspect
 from ..verdicts.checks import Check, outcome, worst
 
@@ -32,14 +33,24 @@ class CheckResult(Displayed):
     checks: tuple[Check, ...] = ()
     suspects: tuple[Suspect, ...] = ()
     noise_db: float | None = None
+    diagnosis: Diagnosis | None = None
 
     def __repr__(self) -> str:
-        return f"<CheckResult {self.file.name}: {self.outcome if self.checks else self.summary.shape}>"
+        return f"<CheckResult {self.file.name}: {self.outcome if self.has_verdict else self.summary.shape}>"
+
+    @property
+    def has_verdict(self) -> bool:
+        """Whether it was held against anything."""
+        return bool(self.checks or self.diagnosis)
 
     @property
     def outcome(self) -> str:
-        """PASS, FAIL or NOT JUDGED."""
-        return outcome(self.checks)
+        """PASS, FAIL or NOT JUDGED. With no limit to meet, a board passes if it is the circuit that was drawn."""
+        if self.checks or self.diagnosis is None:
+            return outcome(self.checks)
+        if self.diagnosis.is_clear:
+            return "PASS"
+        return "FAIL" if self.diagnosis.is_explained else "NOT JUDGED"
 
     @property
     def passed(self) -> bool:
@@ -54,4 +65,4 @@ class CheckResult(Displayed):
     @property
     def exit_status(self) -> int:
         """0 passed, 1 a check failed or could not be made."""
-        return int(not self.passed)
+        return 0 if self.passed else 1

@@ -1,0 +1,68 @@
+"""The measurement that would tell twins apart, and the part that a board turned round would put in another's place."""
+
+import numpy as np
+
+from ...base.arrays import Complexes
+from .board_model import BoardModel, Instrument, Reading
+from .case import Case
+from .fitting import Fit
+from .suspects import value_of
+from .unknowns import unknowns_of
+from .weighing import Finding
+
+_PLAINLY_APART = 0.08  # two reflections that differ by this much are told apart by any analyser
+_MIRRORED = 0.05  # of the largest slope
+_READINGS: tuple[Reading, ...] = ("through", "s11", "s22")
+
+
+def what_would_settle(case: Case, finding: Finding) -> str:
+    """What to measure next: a sweep if one would do, since that unsolders nothing."""
+    model = case.fitter.model
+    fault = finding.account.fault
+    piece = model.board.pieces[fault.pieces[0]]
+    if model.board.can_be_reversed:
+        own = _reflections(case, finding.account.fit)
+        apart = np.min([abs(_reflections(case, rival.fit) - own).max(axis=1) for rival in finding.rivals], axis=0)
+        has_phase = case.fitter.observed.has_phase
+        measured = model.instrument.readings if has_phase else ()
+        if "s11" not in measured and apart[0] > _PLAINLY_APART:
+            return "To settle it, measure S11 too, with its phase."
+        if "s22" not in measured and apart[1] > _PLAINLY_APART:
+            return "To settle it, measure S22 too: the reflection at the output, with its phase."
+    if piece.kind == "G":
+        return "To settle it, measure each stage's own gain, or put a good device in each place in turn."
+    if fault.kind in ("open", "short"):
+        return "To settle it, look at the joints of each, and try each with an ohmmeter."
+    if not piece.is_soldered:
+        return "To settle it, measure that stage alone."
+    log = finding.account.fit.x[fault.pieces[0]]
+    return (
+        f"To settle it, measure {piece.name} with one end lifted: it reads about {value_of(piece, log, 2)} if it is "
+        f"wrong, and {value_of(piece)} if not."
+    )
+
+
+def mirror_of(case: Case, piece: int) -> int | None:
+    """In a symmetric circuit, the other part that does at the output what this one does at the input."""
+    model = _two_port(case)
+    slopes = model.jacobian(model.state(np.zeros(len(model.unknowns))))[:, :, : len(model.board.pieces)]
+    own = slopes[1][:, [piece]]
+    misses = abs(slopes[2] - own).max(axis=0)
+    pieces = model.board.pieces
+    alike = [i for i, other in enumerate(pieces) if other.kind == pieces[piece].kind]
+    nearest = min(alike, key=lambda i: misses[i])
+    return nearest if nearest != piece and misses[nearest] < _MIRRORED * abs(own).max() else None
+
+
+def _two_port(case: Case) -> BoardModel:
+    model = case.fitter.model
+    unknowns = unknowns_of(model.board, case.against.design.parts, model.q_hz, len(_READINGS))
+    instrument = Instrument(_READINGS, model.instrument.scale, model.instrument.top_hz)
+    return BoardModel(model.board, unknowns, instrument, model.frequency_hz, model.q_hz)
+
+
+def _reflections(case: Case, fit: Fit) -> Complexes:
+    """S11 and S22 at the board itself."""
+    model = _two_port(case)
+    state = model.state(model.taken_from(case.fitter.model, fit.x), is_reversed=fit.story.has("reversed"))
+    return np.asarray(state.curves / state.cables)[1:]

@@ -1,0 +1,122 @@
+"""What `check` says of a board, which ngspice stands in for."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import polebench
+import pytest
+from helpers import HARMONIC_LIMITS, board, db, design, saved, synthesised, touchstone_text, voltages
+
+F = np.linspace(1e6, 90e6, 121)
+DRAWN = {
+    "R7": "in 0 290",
+    "R8": "in a 18",
+    "R9": "a 0 290",
+    "C11": "a 0 100p",
+    "L12": "a b 330n",
+    "C13": "b 0 220p",
+    "L14": "b out 390n",
+    "C15": "out 0 150p",
+}
+STRAYS = {"CA": "a 0 2p", "CB": "b 0 2p", "CO": "out 0 2p", "RA": "a b 6k", "RB": "b out 7k"}
+
+
+def cards(parts):
+    return "".join(f"{name} {card}\n" for name, card in parts.items() if card)
+
+
+def swept(netlist, f=F, port="in", output="out", second_port=0):
+    s = np.zeros((len(f), 2, 2), dtype=complex)
+    s[:, 0, 0] = 2 * voltages(netlist, f, port) - 1
+    s[:, 1, 0] = 2 * voltages(netlist, f, output)
+    s[:, :, 0] *= np.exp(-2j * np.pi * f * 2e-9)[:, None]
+    s[:, :, 0] += 2e-4 * np.random.default_rng(1).normal(size=(len(f), 2, 2)) @ [1, 1j]
+    s[:, :, 1] = second_port
+    return saved("board.s2p", touchstone_text(f, s))
+
+
+def checked(changes, port="in", output="out", second_port=0, **options):
+    ends = f"V1 s 0 AC 1\nRS s {port} 50\nRL {output} 0 50\n"
+    sweep = swept(f"t\n{ends}{cards(DRAWN | STRAYS | changes)}.end\n", F, port, output, second_port)
+    return polebench.check(sweep, against=saved("a.cir", f"t\n{cards(DRAWN)}"), source="in", output="out", **options)
+
+
+@pytest.mark.parametrize(
+    ("changes", "parts", "fault", "words"),
+    [
+        ({"C13": None}, ["C13"], "open", "C13 is open or missing"),
+        ({"RX": "a b 0.01"}, ["L12"], "short", "L12 is shorted"),
+        ({"C15": "out 0 1500p"}, ["C15"], "value", "C15 is ten times too large"),
+        ({"C11": "a 0 220p", "C13": "b 0 100p"}, ["C11", "C13"], "value", "C11 and C13 look swapped"),
+        ({"L12": "a b 396n", "L14": "b out 468n"}, ["L12", "L14"], "value", "% high (one turn too many?)"),
+    ],
+)
+def test_faults_of_a_bare_netlist_are_named_as_a_person_would(changes, parts, fault, words):
+    result = checked(changes)
+    suspects = json.loads(polebench.to_json(result))["suspects"]
+    assert [(suspect["part"], suspect["fault"]) for suspect in suspects] == [(part, fault) for part in parts]
+    assert words in suspects[0]["text"]
+    assert result.exit_status == 1
+
+
+def test_a_healthy_board_passes_whatever_an_earlier_sweep_left_in_the_other_columns():
+    result = checked({}, second_port=0.3 * np.exp(1j * F / 1e7)[:, None])
+    assert (result.suspects, result.exit_status) == ((), 0)
+    curves = result.diagnosis.curves
+    assert curves.fitted_error_db < curves.drawn_error_db
+
+
+def test_a_board_that_was_measured_backwards_has_no_wrong_part():
+    result = checked({}, port="out", output="in")
+    assert not result.suspects
+    assert any("backwards" in note for note in result.notes)
+
+
+def test_the_sweep_of_another_circuit_accuses_nobody_and_does_not_pass():
+    drawing = saved("a.cir", "t\nV1 s 0 AC 1\nRS s in 50\nC1 in out 100p\nL1 out 0 330n\nRL out 0 50\n")
+    result = polebench.check(board(top=90e6), against=drawing)
+    assert (result.suspects, result.outcome) == ((), "NOT JUDGED")
+    assert "accused" in result.notes[-1]
+
+
+def test_a_circuit_with_a_bias_point_is_not_searched():
+    drawing = "t\nV1 s 0 DC 1 AC 1\nRS s in 50\nD1 in out d\nC1 out 0 1n\nRL out 0 50\n.model d D\n"
+    result = polebench.check(board(), against=saved("a.cir", drawing))
+    assert result.notes[-1].startswith("No parts were sought: the circuit has a bias point")
+    assert result.exit_status == 1
+
+
+def test_the_pasted_lines_give_the_measured_curve():
+    layout = {"q": 45, "node_stray": "2.5 pF", "lead_inductance": "1.5 nH", "port_inductance": "4 nH"}
+    f = 5 * F
+    real = synthesised(passband="150 MHz", parts=layout).built_netlist
+    found = polebench.check(swept(real, f), against=design(passband="150 MHz"))
+    assert not found.suspects
+    pasted = tomllib.loads("\n".join(found.diagnosis.layout.lines))
+    assert pasted["q"]["L"] == pytest.approx(45, rel=0.25)
+    again = synthesised(passband="150 MHz", parts=pasted)
+    assert abs(db(voltages(again.built_netlist, f) / voltages(real, f))).max() < 1
+    assert abs(db(voltages(again.netlist, f) / voltages(real, f))).max() > 5
+
+
+def test_the_advice_brings_a_board_inside_its_limits_in_ngspice():
+    """Each part is within its tolerance, so nobody is accused; but the stopband falls short."""
+    limits = [HARMONIC_LIMITS[0] | {"max": "0.4 dB"}, HARMONIC_LIMITS[1] | {"to": "85 MHz", "min": "31 dB"}]
+    values = {name: 0.96 * value for name, value in synthesised().values.items()}
+    found = polebench.check(swept(synthesised(values=values).built_netlist), against=design(limit=limits))
+    assert (found.outcome, found.suspects) == ("FAIL", ())
+    assert found.diagnosis.changes
+    for change in found.diagnosis.changes:
+        _, name, number, unit, *_ = change.split()
+        values[name] = f"{number} {unit}"
+    repaired = saved("repaired.cir", synthesised(values=values).built_netlist)
+    assert polebench.check(repaired, against=design(limit=limits)).passed
+
+
+def test_the_report_lays_the_curves_together():
+    checked({"C13": "b 0 330p"}, out="out")
+    (page,) = Path("out").glob("*/report.html")
+    assert {"fit.png", "repaired.png"} <= {path.name for path in page.parent.iterdir()}
+    assert "make C13 220 pF" in page.read_text(encoding="utf-8")
