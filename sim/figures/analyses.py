@@ -41,12 +41,20 @@ def _check(requirement: Requirement, reading: Reading, verdict: str) -> Check:
     if np.isnan(reading.value):
         return not_judged(requirement, verdict, requirement.slip or reading.note)
     check = held(requirement, verdict, reading.value, reading.frequency_hz)
-    return replace(check, note=reading.note) if check.judged else check
+    if not check.judged:
+        return check
+    could_change = reading.is_least and check.passed == requirement.at_most
+    if could_change:
+        return not_judged(requirement, verdict, reading.note, reading.value)
+    return replace(check, note=reading.note)
 
 
 @dataclass(frozen=True)
 class Gauges:
-    """Requirements in many trials. Each gauge comes with the columns that it fills; `unknown` are filled by none."""
+    """Requirements in many trials. Each gauge comes with the columns that it fills.
+
+    `unknown` are filled by none, or by a figure that leaves something out.
+    """
 
     requirements: tuple[Requirement, ...]
     gauges: tuple[tuple[Gauge, list[int]], ...]
@@ -58,6 +66,9 @@ class Gauges:
         nominal = _readings(subject, [r for r in requirements if r.measure.analysis != "power"])
         unknown = {r: _check(r, reading, AS_BUILT) for r, reading in nominal.items() if np.isnan(reading.value)}
         known = [requirement for requirement in requirements if requirement not in unknown]
+        unknown |= {
+            r: not_judged(r, AS_BUILT, least.note, least.value) for r, least in nominal.items() if least.is_least
+        }
         gauges: list[tuple[Gauge, Sequence[Requirement]]] = []
         gauges += [(time_gauge(subject, group, varied), group) for group in by_stimulus(of_analysis(known, "time"))]
         gauges += [(NoiseGauge(subject, one, varied, points), [one]) for one in of_analysis(known, "noise")]

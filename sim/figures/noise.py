@@ -186,11 +186,13 @@ def noise_readings(subject: Subject, requirements: Sequence[Requirement]) -> dic
 def _reading(subject: Subject, noise: Noise, requirement: Requirement) -> Reading:
     if why := why_unknown(subject, noise, requirement):
         return Reading.unknown(why)
-    note = "; ".join(f"without {lack.what}" for lack in noise.noisy.left_out)
+    left_out = noise.noisy.left_out
+    note = "; ".join(f"without {lack.what}: {lack.cure}" for lack in left_out)
     if requirement.measure.signal == "noise":
-        return Reading(math.sqrt(noise.quadrature(requirement.span, subject.landmarks).sums.sum()), note=note)
+        volts = math.sqrt(noise.quadrature(requirement.span, subject.landmarks).sums.sum())
+        return Reading(volts, note=note, is_least=bool(left_out))
     factor, frequency_hz = noise.factors_over(requirement.span, subject.landmarks).highest(0)
-    return Reading(float(decibels_of(factor)), frequency_hz, note)
+    return Reading(float(decibels_of(factor)), frequency_hz, note, is_least=bool(left_out))
 
 
 class NoiseGauge:

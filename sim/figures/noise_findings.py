@@ -136,8 +136,7 @@ def _finding(subject: Subject, noise: Noise, output: Output, requirements: Seque
 
 
 def _warning(lack: LeftOut) -> str:
-    cure = f"; {lack.cure}" if lack.cure else ""
-    return f"The noise is higher than shown, since {lack.what} is not modelled{cure}."
+    return f"The noise is higher than shown, since {lack.what} is not modelled; {lack.cure}."
 
 
 def _contributions(noise: Noise, sums: Floats) -> tuple[Contribution, ...]:

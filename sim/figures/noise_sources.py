@@ -20,6 +20,7 @@ _ZERO_CELSIUS = 273.15
 _USUAL_CELSIUS = 27.0  # as in every SPICE
 _SEMICONDUCTORS = "DQJMZ"
 _SILENT = ("RGAIN", "RP", "ROUT")  # in our own models: slopes of a curve, which are no real resistors
+_NO_MORE = "if the circuit holds all of its noise, give [parts] voltage_noise as 0, by its name"
 _SAME = 0.02  # between a termination and the resistance that the design gives it
 
 
@@ -34,10 +35,10 @@ class NoiseSource:
 
 @dataclass(frozen=True)
 class LeftOut:
-    """Noise that is not modelled, and how to give it, if that can be done."""
+    """Noise that is not modelled, and how to give it."""
 
     what: str
-    cure: str = ""
+    cure: str
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,7 @@ def _left_out(subject: Subject) -> tuple[LeftOut, ...]:
         if lack := _lack_of(amplifier, subject):
             owners.setdefault(lack, []).append(one_line(amplifier.name))
     if lines := [one_line(element.name) for element in subject.circuit.elements if element.kind == "O"]:
-        owners[LeftOut("the noise of the loss in line")] = lines
+        owners[LeftOut("the noise of the loss in line", "draw it as a lossless line and a pad of resistors")] = lines
     return tuple(replace(lack, what=f"{lack.what} {listing(names)}") for lack, names in owners.items())
 
 
@@ -154,13 +155,16 @@ def _lack_of(amplifier: Amplifier, subject: Subject) -> LeftOut | None:
     """What is not modelled of an amplifier's noise, in words that its name completes."""
     under_test = subject.under_test
     if amplifier.role == "tube":
-        has_req = under_test.device and under_test.device.req
+        table = under_test.design.circuit.device
+        has_req = (under_test.device and under_test.device.req) or (table and table.gives("req"))
         return None if has_req else LeftOut("the noise of device", "give it a req")
-    if amplifier.input_stage is None and amplifier.name in under_test.vendor_models:
-        return LeftOut("any noise beyond that of the resistors and semiconductors in the model of op-amp")
-    if amplifier.input_stage is None:
-        return LeftOut("the noise of controlled source")
     real = under_test.design.parts
+    if amplifier.input_stage is None and amplifier.name in real.voltage_noise:
+        return None
+    if amplifier.input_stage is None and amplifier.name in under_test.vendor_models:
+        return LeftOut("any noise beyond that of the resistors and semiconductors in the model of op-amp", _NO_MORE)
+    if amplifier.input_stage is None:
+        return LeftOut("the noise of controlled source", _NO_MORE)
     tables = {"voltage": real.voltage_noise, "current": real.current_noise}
     kinds = [kind for kind, table in tables.items() if _given(table, amplifier) is None]
     if not kinds:

@@ -68,11 +68,12 @@ class Subject:
 
 @dataclass(frozen=True)
 class Reading:
-    """A requirement's figure. If that is no number, the note says why."""
+    """A requirement's figure. If that is no number, the note says why; likewise if it `is_least`, and may be more."""
 
     value: float
     frequency_hz: float | None = None
     note: str = ""
+    is_least: bool = False
 
     @staticmethod
     def unknown(why: str) -> "Reading":

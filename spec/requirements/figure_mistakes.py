@@ -106,12 +106,14 @@ def _opamp_mistakes(under_test: "CircuitUnderTest") -> Iterator[str]:
         return
     amplifiers = [amplifier for amplifier in under_test.amplifiers if amplifier.role != "tube"]
     opamps = [amplifier for amplifier in amplifiers if amplifier.role == "op-amp"]
-    noisy = [amplifier.name for amplifier in amplifiers if amplifier.input_stage]
+    sealed = [amplifier.name for amplifier in amplifiers if not amplifier.input_stage]
     for key in ("voltage_noise", "current_noise"):
         names = getattr(design.parts, key)
         if EVERY_OPAMP in names and not any(opamp.input_stage for opamp in opamps):
             yield f"[parts] {key}: this circuit has no op-amp whose noise is left to it; remove the key"
-        yield from _unknown(key, names.keys() - {EVERY_OPAMP}, noisy)
+        yield from _unknown(key, names.keys() - {EVERY_OPAMP}, [amplifier.name for amplifier in amplifiers])
+        for name in filter(names.get, sealed):
+            yield f"[parts] {key}: {quoted(name)} has no input to put it at; draw its noise as a resistor, and give 0"
     most = most_swing(under_test)
     if most is None:
         if design.parts.gives("headroom"):
