@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from ...base.errors import SimulatorError
 from ...base.text import one_line
 from .ngspice_startup import empty_startup_files
+from .operating_point import settled
 
 _NOTE = re.compile(r"(?i)\s*(note|using|warning: (?!singular)|trying|supplies|reference value|$)")
 _session: dict[str, Any] = {}
@@ -76,7 +77,7 @@ def noise(netlist: str, output: tuple[str, str], source: str, segments: Segments
 
 def transient(netlist: str, nodes: Sequence[str], step: float, stop: float, start: str) -> NDArray[np.float64]:
     """A row of times, then a row for each node. `start` is "uic" to start from rest, or empty for the bias point."""
-    with _running(netlist, nodes) as run:
+    with _running(netlist, nodes, is_biased=not start) as run:  # with uic, a .nodeset would be an initial condition
         table = _rows(run(f"tran {step!r} {stop!r} 0 {step!r} {start}", "time"), ("time", *nodes))
         if table[0, -1] < stop - step:
             raise ValueError("the run stopped early")
@@ -97,7 +98,7 @@ def _rows(plot: Plot, names: Sequence[str]) -> NDArray[Any]:
 
 
 @contextmanager
-def _running(netlist: str, saved: Sequence[str]) -> Iterator[Callable[[str, str], Plot]]:
+def _running(netlist: str, saved: Sequence[str], *, is_biased: bool = True) -> Iterator[Callable[[str, str], Plot]]:
     """With the netlist loaded, a function that runs a command and returns the plot that holds a certain vector.
 
     Whatever goes wrong in the block becomes a SimulatorError with ngspice's own words.
@@ -116,14 +117,14 @@ def _running(netlist: str, saved: Sequence[str]) -> Iterator[Callable[[str, str]
         return found[0]
 
     try:
-        if _session.get("loaded") != (netlist, saved):
+        if _session.get("loaded") != (netlist, saved, is_biased):
             if _session.pop("loaded", None):
                 ngspice.exec_command("remcirc")
-            ngspice.load_circuit(netlist)
+            ngspice.load_circuit(settled(ngspice, netlist) if is_biased else netlist)
             said += ngspice.stderr.splitlines()
             if saved:
                 ngspice.exec_command("save " + " ".join(saved))
-            _session["loaded"] = netlist, saved
+            _session["loaded"] = netlist, saved, is_biased
         yield run
     except (NameError, LookupError, ValueError, AttributeError, RuntimeError):
         errors = dict.fromkeys(line.strip() for line in said + ngspice.stderr.splitlines() if not _NOTE.match(line))

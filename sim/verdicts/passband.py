@@ -45,7 +45,8 @@ def passband_figures(under_test: CircuitUnderTest, circuit: Circuit, judged: Jud
         input_db = _extreme("return-loss", forward, judged.trace, spans, min)
     if main.probe.terminated:
         back = from_the_load(circuit, main.probe, engine)
-        survey = back.survey(edge for span in spans for edge in (span.low, span.high))
+        edges = [edge for span in spans for edge in (span.low, span.high)]
+        survey = back.survey([min(edges) / 2, *edges])  # a passband may be one frequency, and a survey needs two
         output_db = _extreme("return-loss", back, survey, spans, min)
     return Passband(peak_db, input_db, output_db, _extreme("gain", forward, judged.trace, spans, min))
 

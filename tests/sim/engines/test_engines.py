@@ -136,3 +136,10 @@ def test_a_worker_keeps_its_standard_input_free_for_libraries():
     worker = Worker("test", "os")
     assert worker.call(os.read, 0, 1, seconds=30) == b""
     worker.close()
+
+
+def test_a_circuit_that_never_comes_to_rest_is_refused():
+    # No voltage at a balances its currents. ngspice alone prints a sweep.
+    restless = "t\nV1 in 0 AC 1\nC1 in a 1u\nB1 a 0 I=1m*(1+v(a)*v(a))\nR1 a out 1k\nR2 out 0 1k\n"
+    with pytest.raises(SimulatorError, match="no operating point"):
+        polebench.check(saved("restless.cir", restless))

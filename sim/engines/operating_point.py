@@ -1,0 +1,91 @@
+"""Finding a circuit's operating point once, and for certain. This module runs only inside a worker process.
+
+ngspice seeks the operating point anew for every sweep, which takes thousands of iterations with a maker's op-amp.
+Where it fails, it runs a transient of 10 µs and goes on from wherever that ends, with no error, even if that is far
+from rest. So the point is sought here, and then written into the netlist as the place to start from.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ...base.errors import SimulatorError
+
+_WAYS = ("", "reltol=1e-6", "itl1=1000 itl2=500")  # ngspice's own, then other paths to the same point
+_EXACTLY = "reltol=1e-6"  # the default of 1e-3 can leave a model's gain wrong by percents
+_BRANCH = re.compile(r"(?im)^(?:[vehl]\S* (\S+) (\S+) |b\S* (\S+) (\S+) v=)")
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """A netlist, the node voltages that it led to, if any, and what ngspice said on the way."""
+
+    netlist: str
+    volts: dict[str, float]
+    said: str
+
+    @property
+    def is_at_rest(self) -> bool:
+        return bool(self.volts) and "transient op" not in self.said
+
+    @property
+    def is_quick(self) -> bool:
+        return self.is_at_rest and "stepping" not in self.said
+
+
+def settled(ngspice: Any, netlist: str) -> str:
+    """The netlist with what ngspice needs to reach its operating point at once."""
+    if "noopac" in netlist:
+        return netlist
+    for options in _WAYS:
+        found = _attempt(ngspice, _with_lines(netlist, [f".options {options}"] if options else []))
+        if not found.is_at_rest and ("singular" in found.said or not _has_tried(found)):
+            return netlist  # it has no one operating point, or cannot be loaded; the sweep will tell if that matters
+        for lines in _restarts(found):
+            again = _attempt(ngspice, _with_lines(netlist, lines))
+            if again.is_quick:
+                return again.netlist
+        if found.is_at_rest:
+            return found.netlist
+    raise SimulatorError(
+        "ngspice found no operating point; check the supplies and the bias, or give a .nodeset for the outputs"
+    )
+
+
+def _has_tried(attempt: _Attempt) -> bool:
+    return "stepping" in attempt.said
+
+
+def _with_lines(netlist: str, lines: list[str]) -> str:
+    return "\n".join([netlist.removesuffix("\n.end\n"), *lines, ".end", ""])
+
+
+def _restarts(attempt: _Attempt) -> Iterator[list[str]]:
+    """Ways to start from where an attempt ended, the best first.
+
+    Holding a node that a source or a coil also sets gives that one any current at all, which only some models bear.
+    """
+    every = {node: f".nodeset v({node})={volts!r}" for node, volts in attempt.volts.items()}
+    already_set = {node.lower() for nodes in _BRANCH.findall(attempt.netlist) for node in nodes}
+    free = [line for node, line in every.items() if node not in already_set]
+    for tolerance in ([f".options {_EXACTLY}"], []) if every else ():
+        yield [*tolerance, *free]
+        yield [*tolerance, *every.values()]
+
+
+def _attempt(ngspice: Any, netlist: str) -> _Attempt:
+    volts = {}
+    said = ""
+    try:
+        ngspice.load_circuit(netlist)
+        ngspice.exec_command("op")
+        said = ngspice.stderr.lower()
+        vectors = ngspice.plot(None, ngspice.last_plot)
+        if ngspice.last_plot.startswith("op"):
+            volts = {name: float(vectors[name]._data[0]) for name in vectors if "#" not in name}
+    except (NameError, KeyError, ValueError, AttributeError, RuntimeError, IndexError):
+        said = ngspice.stderr.lower() or said
+    ngspice.exec_command("destroy all")
+    ngspice.exec_command("remcirc")
+    return _Attempt(netlist, volts, said)
