@@ -1,5 +1,6 @@
 """The JSON of `check`."""
 
+from ...sim.diagnosis.diagnose import Diagnosis
 from ...sim.inspection.result import CheckResult
 from .common import FORMAT, Document, check_entry, root_pairs
 
@@ -20,4 +21,17 @@ def check_document(result: CheckResult) -> Document:
         "poles": root_pairs(result.poles),
         "zeros": root_pairs(result.zeros),
         "response": {"frequency_hz": trace.frequency_hz, "gain_db": trace.gain_db, "phase_deg": phase},
+        "diagnosis": _diagnosis_entry(result.diagnosis) if result.diagnosis else None,
+    }
+
+
+def _diagnosis_entry(found: Diagnosis) -> Document:
+    return {
+        "explained": found.is_explained,
+        "remarks": found.remarks,
+        "layout": found.layout.text,
+        "parts_lines": found.layout.lines,
+        "changes": found.changes,
+        "advice": found.advice,
+        "curves": vars(found.curves) if found.curves else None,
     }
