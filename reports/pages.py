@@ -1,6 +1,5 @@
 """The HTML pages, and results in a notebook."""
 
-import base64
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -9,16 +8,22 @@ from urllib.parse import quote
 
 from ..base.display import Table, as_html
 from ..base.text import one_line
+from ..sim.analyses.trace import Trace
 from ..sim.inspection.result import CheckResult
 from ..sim.tolerance.monte_carlo import ToleranceResult
 from ..sim.tuning.tune import TuneResult
 from ..sim.validation import DesignResult
 from ..sim.verdicts.checks import AS_BUILT, SPECIFICATION, SYNTHESIS
 from ..spec.under_test import CircuitUnderTest
+from .interactive.packing import packed
+from .interactive.panels import Panel
+from .interactive.pictures import embedded
+from .interactive.places import place_of
+from .plotting.thumbnails import thumbnail
 from .tables.bench import bench_tables
 from .tables.checks import check_line, checks_table, worst_margin
 from .tables.circuit import parts_table, roots_table, wiring_table
-from .tables.findings import chapters
+from .tables.findings import chapters, picture_names
 from .tables.inspection import file_lines, file_tables
 from .tables.outputs import outputs_table
 from .tables.tolerance import tolerance_tables, yield_line
@@ -27,9 +32,13 @@ from .tables.validation import costs_table, passband_lines
 
 if TYPE_CHECKING:
     from jinja2 import Environment
+    from matplotlib.figure import Figure
 
-_CSS_DPI = 96
-_PICTURE_DPI = 140
+Figures = Mapping[str, "Figure"]
+
+_PAGE_BYTES = 2_900_000  # small enough to mail
+_PICTURE_BYTES = 1_600_000  # of those; the plots' numbers get what the pictures and the text leave
+_LONGEST_LISTING = 60_000  # characters
 MEANINGS = {
     SYNTHESIS: "The ideal netlist, simulated, equals the prediction.",
     SPECIFICATION: "The ideal netlist meets the mask and the limits.",
@@ -48,37 +57,83 @@ def _templates() -> "Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"line": one_line, "check_line": check_line, "worst_margin": worst_margin}
+    environment.filters |= {
+        "line": one_line,
+        "check_line": check_line,
+        "worst_margin": worst_margin,
+        "listing": _listing,
+    }
     environment.filters["link"] = lambda name: quote(name, errors="surrogateescape")
     return environment
 
 
-def _css_width(png: bytes) -> int:
-    """The width at which a picture has its true size. A PNG gives its pixels across in these four bytes."""
-    return int.from_bytes(png[16:20]) * _CSS_DPI // _PICTURE_DPI
+def _listing(text: str) -> str:
+    """A file's text, or the start of a very long one."""
+    if len(text) <= _LONGEST_LISTING:
+        return text
+    return f"{text[:_LONGEST_LISTING]}\n… and {len(text) - _LONGEST_LISTING:,} more characters, which are in the file."
 
 
-def _render(template: str, pictures: Mapping[str, bytes] | None = None, **values: Any) -> str:
-    embedded = {
-        name: {"data": base64.b64encode(data).decode(), "width": _css_width(data)}
-        for name, data in (pictures or {}).items()
+def _render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(**values)
+
+
+def _report(
+    template: str,
+    result: DesignResult | CheckResult,
+    pictures: Mapping[str, bytes],
+    figures: Figures | None,
+    **values: Any,
+) -> str:
+    """A page with pictures, and with the numbers from which its script draws them afresh."""
+    panels: dict[str, list[Panel]] = {}
+    if figures:
+        from .interactive.from_figures import panels_of
+
+        panels = panels_of(figures, _exported(result))
+    values |= {
+        "result": result,
+        "pictures": embedded(pictures, _PICTURE_BYTES),
+        "place_of": lambda check: place_of(check, result, pictures, panels),
     }
-    return _templates().get_template(template).render(pictures=embedded, **values)
+    still = _render(template, **values)
+    if not panels:
+        return still
+    failed_hz = [check.frequency_hz for check in result.checks if not check.passed and check.frequency_hz]
+    room = _PAGE_BYTES - len(still.encode(errors="replace"))
+    return _render(template, plot_data=packed(panels, failed_hz, room), **values)
 
 
-def design_page(result: DesignResult, pictures: Mapping[str, bytes]) -> str:
+def _exported(result: DesignResult | CheckResult) -> dict[str, Trace]:
+    """The sweep that the CSV holds, for each figure of level or phase."""
+    if isinstance(result, CheckResult):
+        return dict.fromkeys(("response", "passband", "phase"), result.response)
+    if result.simulation is None:
+        return {}
+    ideal = result.simulation.ideal
+    built = result.simulation.built
+    found = {"phase": (built or ideal).trace}
+    for prefix, swept in (("", ideal), ("built-", built)):
+        traces = list(swept.traces.values()) if swept else []
+        for stem in ("response", "passband"):
+            found |= zip(picture_names(prefix + stem, len(traces)), traces, strict=True)
+    return found
+
+
+def design_page(result: DesignResult, pictures: Mapping[str, bytes], figures: Figures | None = None) -> str:
     """One design's report, with its pictures inside it."""
     synthesis = result.synthesis
     simulation = result.simulation
     costs = simulation.costs if simulation else ()
     findings = simulation.findings if simulation else None
-    return _render(
+    return _report(
         "design.html",
+        result,
         pictures,
-        result=result,
+        figures,
         synthesis=synthesis,
         meanings=MEANINGS,
-        further=lambda prefix: [name for name in pictures if re.fullmatch(rf"{prefix}(response|passband)-\d+", name)],
+        further=lambda stems: [name for name in pictures if re.fullmatch(rf"({stems})-\d+", name)],
         passband_lines=passband_lines(result),
         outputs=outputs_table(result),
         checks={v: checks_table([c for c in result.checks if c.verdict == v], v.capitalize()) for v in result.verdicts},
@@ -102,13 +157,14 @@ def _roots(result: DesignResult) -> Table | None:
 
 
 def index_page(results: Sequence[DesignResult]) -> str:
-    """The list of a run's designs."""
-    return _render("index.html", results=results, notices=dict.fromkeys(r.notice for r in results if r.notice))
+    """The list of a run's designs, with those that did not pass first."""
+    notices = dict.fromkeys(result.notice for result in results if result.notice)
+    return _render("index.html", results=results, notices=notices, thumbnail=thumbnail)
 
 
-def check_page(result: CheckResult, pictures: Mapping[str, bytes]) -> str:
+def check_page(result: CheckResult, pictures: Mapping[str, bytes], figures: Figures | None = None) -> str:
     """A checked file's report."""
-    return _render("check.html", pictures, result=result, tables=file_tables(result)[::-1])
+    return _report("check.html", result, pictures, figures, tables=file_tables(result)[::-1])
 
 
 def fragment(heading: str, shown: Sequence[Table], lines: Sequence[str] = ()) -> str:

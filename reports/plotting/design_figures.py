@@ -1,10 +1,11 @@
 """The figures of a design's report, by the names of their PNGs."""
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from ...base.arrays import decibels
 from ...sim.analyses.trace import Trace, chord_delay
-from ...sim.validation import DesignResult, Simulation
+from ...sim.validation import DesignResult, Simulation, Swept
 from ...sim.verdicts.comparison import MAGNITUDE_DB, compared, compared_span
 from ...spec.output import Output
 from ...spec.requirements.bands import Span
@@ -13,10 +14,11 @@ from ...spec.under_test import CircuitUnderTest
 from ..drawing.schematic import schematic
 from . import plots
 from .findings import findings_figures
-from .levels import Figures, LevelPlots, return_loss, shown_bands
+from .levels import Figures, LevelPlots, return_loss
 from .output_figures import output_figures
 from .plots import Curve
-from .style import BUILT, INK, PREDICTED
+from .style import BUILT, INK, PREDICTED, SIMULATED
+from .views import close_view, roots_view, shown_bands, wide_view
 
 
 def circuit_figures(under_test: CircuitUnderTest) -> Figures:
@@ -40,6 +42,8 @@ def design_figures(result: DesignResult) -> Figures:
     for number, output in enumerate(under_test.outputs, 1):
         levels = _ideal_levels(result, under_test, simulation, output)
         levels |= _built_levels(result, under_test, simulation, output)
+        if output is under_test.main or _on_delay(under_test, simulation, output):
+            levels["delay"] = _delay(under_test, simulation, output)
         figures |= {name if number == 1 else f"{name}-{number}": figure for name, figure in levels.items()}
     if simulation.findings:
         figures |= findings_figures(simulation.findings)
@@ -75,8 +79,8 @@ def _built_levels(
     ideal = simulation.ideal.traces[output.name]
     built = simulation.built.traces[output.name]
     curves = [
-        Curve("ideal" if under_test.prediction else "as drawn", ideal.frequency_hz, decibels(ideal.response)),
         Curve("as built", built.frequency_hz, decibels(built.response), BUILT),
+        Curve(_unbuilt(under_test), ideal.frequency_hz, decibels(ideal.response), dashed=True),
     ]
     envelope = result.tolerance.envelope if result.tolerance and output is under_test.main else None
     demands = [requirement for requirement in under_test.real_requirements if requirement.port == output.name]
@@ -85,60 +89,112 @@ def _built_levels(
     return {f"built-{name}": figure for name, figure in pair.items()}
 
 
+def _unbuilt(under_test: CircuitUnderTest) -> str:
+    """What the circuit is called beside the built one."""
+    return "ideal" if under_test.prediction else "as drawn"
+
+
+def _variants(under_test: CircuitUnderTest, simulation: Simulation) -> list[tuple[str, str, Swept]]:
+    """The label, the colour and the sweeps of each circuit that was simulated, the built one first."""
+    if simulation.built is None:
+        return [("simulated", SIMULATED, simulation.ideal)]
+    return [("as built", BUILT, simulation.built), (_unbuilt(under_test), SIMULATED, simulation.ideal)]
+
+
 def _main_figures(under_test: CircuitUnderTest, simulation: Simulation) -> Figures:
-    """Phase, delay, match, roots and stages, of the main output."""
+    """Residual, phase, match, roots and stages, of the main output."""
     main = under_test.main
     trace = simulation.ideal.trace
-    f = trace.frequency_hz
     demands = _ideal_demands(under_test, main)
     bands = shown_bands(main, trace)
-    wide = plots.wide_view(bands, demands)
+    wide = wide_view(bands, demands)
     prediction = under_test.prediction
-    figures = {}
-    angles = [Curve("simulated", f, np.degrees(np.angle(trace.response)))]
-    delays = [_delay_curve(trace)]
+    figures = {"phase": _phase(under_test, simulation, wide)}
     if prediction:
         shown, predicted = compared(trace.take(trace.within(compared_span(bands))), prediction)
-        g = shown.frequency_hz
+        f = shown.frequency_hz
         error_db = decibels(shown.response) - decibels(predicted)
-        figures["residual"] = plots.residual(Span(g[0], g[-1]), g, error_db, MAGNITUDE_DB)
-        angles.insert(0, Curve("predicted", f, np.degrees(np.angle(prediction.at(f))), PREDICTED))
-        delays = [Curve("predicted", f, prediction.delay(f), PREDICTED), _delay_curve(shown)]
-    figures["phase"] = plots.phase(wide, angles)
-    on_delay = [(r, r.bound, r.at_most) for r in demands if r.measure.signal == "delay" and not r.slip]
-    figures["delay"] = plots.delay(*plots.close_view(bands), delays, on_delay)
-    if sides := _match_curves(simulation):
-        figures["return-loss"] = return_loss(wide, sides, demands)
+        figures["residual"] = plots.residual(Span(f[0], f[-1]), f, error_db, MAGNITUDE_DB)
+    if sides := _match_curves(under_test, simulation):
+        figures["return-loss"] = return_loss(wide, sides, _all_demands(under_test, simulation, main))
     roots = simulation.roots
     if roots and len(roots.poles):
-        found = (roots.poles, np.empty(0, dtype=complex) if roots.zeros is None else roots.zeros)
+        zeros = np.empty(0, dtype=complex) if roots.zeros is None else roots.zeros
         expected = (prediction.poles_hz, prediction.zeros_hz) if prediction else None
-        figures["s-plane"] = plots.s_plane(found, f" from the {roots.method}", expected)
+        label = f" from the {roots.method}"
+        figures["s-plane"] = plots.s_plane((roots.poles, zeros), label, expected, roots_view(bands.edges))
     if main.probe.reference and trace.taps is not None:
-        grids = np.r_[(trace.ratio / trace.response)[None], trace.taps[:-1]]
-        figures["stages"] = plots.stages(wide, f, decibels(trace.taps) - decibels(grids))
+        first_grid = trace.ratio / trace.response
+        grids = np.vstack([first_grid, trace.taps[:-1]])
+        figures["stages"] = plots.stages(wide, trace.frequency_hz, decibels(trace.taps) - decibels(grids))
     return figures
 
 
-def _delay_curve(trace: Trace) -> Curve:
+def _all_demands(under_test: CircuitUnderTest, simulation: Simulation, output: Output) -> list[Requirement]:
+    """For a plot that has both circuits: the ideal one's requirements, and any further ones on the built one."""
+    demands = _ideal_demands(under_test, output)
+    if simulation.built:
+        known = {requirement.name for requirement in demands}
+        demands += [r for r in under_test.real_requirements if r.port == output.name and r.name not in known]
+    return demands
+
+
+def _phase(under_test: CircuitUnderTest, simulation: Simulation, span: Span) -> Figure:
+    curves = [
+        Curve(label, swept.trace.frequency_hz, np.degrees(np.angle(swept.trace.response)), color)
+        for label, color, swept in _variants(under_test, simulation)
+    ]
+    if under_test.prediction:
+        f = simulation.ideal.trace.frequency_hz
+        curves.append(Curve("predicted", f, np.degrees(np.angle(under_test.prediction.at(f))), PREDICTED))
+    return plots.phase(span, curves)
+
+
+def _on_delay(under_test: CircuitUnderTest, simulation: Simulation, output: Output) -> list[Requirement]:
+    return [r for r in _all_demands(under_test, simulation, output) if r.measure.signal == "delay" and not r.slip]
+
+
+def _delay(under_test: CircuitUnderTest, simulation: Simulation, output: Output) -> Figure:
+    ideal = simulation.ideal.traces[output.name]
+    bands = shown_bands(output, ideal)
+    prediction = under_test.prediction if output is under_test.main else None
+    curves = []
+    for label, color, swept in _variants(under_test, simulation):
+        trace = swept.traces[output.name]
+        if prediction and swept is simulation.ideal:
+            # This leaves out the nulls, where the phase jumps and its slope means nothing.
+            trace, _ = compared(trace.take(trace.within(compared_span(bands))), prediction)
+        curves.append(_delay_curve(label, color, trace))
+    if prediction:
+        curves.append(Curve("predicted", ideal.frequency_hz, prediction.delay(ideal.frequency_hz), PREDICTED))
+    span, linear = close_view(bands)
+    bounds = [(r, r.bound, r.at_most) for r in _on_delay(under_test, simulation, output)]
+    return plots.delay(span, curves, bounds, linear=linear, title=under_test.named_at("Group delay", output))
+
+
+def _delay_curve(label: str, color: str, trace: Trace) -> Curve:
     """The simulated delay; where that was not found, the slope of the phase from point to point."""
     f = trace.frequency_hz
     if trace.delay_s is not None:
-        return Curve("simulated", f, trace.delay_s)
+        return Curve(label, f, trace.delay_s, color)
     ends = np.array([f[:-1], f[1:]])
     responses = np.array([trace.response[:-1], trace.response[1:]])
-    return Curve("simulated", ends.mean(0), chord_delay(ends, responses))
+    return Curve(label, ends.mean(axis=0), chord_delay(ends, responses), color)
 
 
-def _match_curves(simulation: Simulation) -> list[Curve]:
-    ideal = simulation.ideal
-    if ideal.scattering is None or ideal.trace.s11 is None:
+def _match_curves(under_test: CircuitUnderTest, simulation: Simulation) -> list[Curve]:
+    """The return loss at both ends of what gets soldered; and at the ideal circuit's input, if that differs."""
+    ideal = simulation.ideal.trace
+    swept = simulation.built or simulation.ideal
+    if swept.scattering is None or swept.trace.s11 is None or ideal.s11 is None:
         return []
+    ending = ", as built" if simulation.built else ""
+    color = BUILT if simulation.built else SIMULATED
+    at_output = -decibels(swept.scattering.s[:, 1, 1])
     curves = [
-        Curve("input", ideal.trace.frequency_hz, -decibels(ideal.trace.s11)),
-        Curve("output", ideal.scattering.frequency_hz, -decibels(ideal.scattering.s[:, 1, 1]), INK, dashed=True),
+        Curve(f"input{ending}", swept.trace.frequency_hz, -decibels(swept.trace.s11), color),
+        Curve(f"output{ending}", swept.scattering.frequency_hz, at_output, INK, dashed=True),
     ]
-    built = simulation.built.trace if simulation.built else None
-    if built and built.s11 is not None:
-        curves.append(Curve("input, as built", built.frequency_hz, -decibels(built.s11), BUILT))
+    if simulation.built:
+        curves.append(Curve(f"input, {_unbuilt(under_test)}", ideal.frequency_hz, -decibels(ideal.s11)))
     return curves

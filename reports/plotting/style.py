@@ -6,9 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocator
 
 from ...base.arrays import Floats
+from ...sim.tolerance.envelope import Envelope
 from ...spec.requirements.bands import Span
 from ...spec.requirements.requirement import Requirement
 
@@ -19,10 +21,34 @@ SIMULATED = "#0b62a4"
 BUILT = "#00875f"
 LIMIT = "#c0392b"
 
+Bound = tuple[Requirement, float, bool]  # the level, and whether all above it is forbidden
 
-def new_axes(title: str, label: str, left: float = 0.125, figure: Figure | None = None) -> Axes:
+_LEAST_LOG_DECADES = 0.8
+_NARROW_DECADES = 0.05  # under this, a tick's label has so many digits that fewer fit
+_MOST_TICKED_DECADES = 7
+_LAYERS = {PREDICTED: 1.9, BUILT: 2.1}  # under and over the other lines, which Matplotlib draws at 2
+
+
+class Plot(Axes):
+    """Axes that remember all that they were given, in view or not, so that a page can draw other views of it.
+
+    One that `is_still` is only ever a picture.
+    """
+
+    def __init__(self, figure: Figure, box: tuple[float, float, float, float]) -> None:
+        super().__init__(figure, box)
+        self.whole_curves: dict[Line2D, tuple[Floats, Floats]] = {}
+        self.bounds: list[Bound] = []
+        self.limit_lines: list[Line2D] = []
+        self.envelope: Envelope | None = None
+        self.is_still = False
+
+
+def new_axes(title: str, label: str, left: float = 0.125, figure: Figure | None = None) -> Plot:
     """A plot, in a new figure unless one is given. Its margins are fixed: laying out takes longer than drawing."""
-    axes = (figure or Figure(figsize=(6.4, 3.9))).add_axes((left, 0.185, 0.96 - left, 0.73))
+    figure = figure or Figure(figsize=(6.4, 3.9))
+    axes = Plot(figure, (left, 0.185, 0.96 - left, 0.73))
+    figure.add_axes(axes)
     set_title(axes, title)
     axes.set_ylabel(label, color=INK)
     axes.yaxis.set_label_coords((0.033 - left) / (0.96 - left), 0.5)
@@ -40,15 +66,16 @@ def set_title(axes: Axes, title: str) -> None:
     axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK, y=1.0)
 
 
-def over_frequency(title: str, label: str, span: Span, linear: bool = False, figure: Figure | None = None) -> Axes:
+def over_frequency(title: str, label: str, span: Span, linear: bool = False, figure: Figure | None = None) -> Plot:
     """A plot over a span: logarithmic, unless that is narrow."""
     axes = new_axes(title, label, figure=figure)
     decades = np.log10(span.high / span.low)
-    if linear or decades < 0.8:
-        axes.xaxis.set_major_locator(MaxNLocator(5 if decades < 0.05 else 6, steps=[1, 2, 2.5, 5, 10]))
+    if linear or decades < _LEAST_LOG_DECADES:
+        axes.xaxis.set_major_locator(MaxNLocator(5 if decades < _NARROW_DECADES else 6, steps=[1, 2, 2.5, 5, 10]))
     else:
         axes.set_xscale("log")
-        powers = 10.0 ** np.arange(np.floor(np.log10(span.low)), np.log10(span.high) + 1, 1 + decades // 7)
+        stride = 1 + decades // _MOST_TICKED_DECADES
+        powers = 10.0 ** np.arange(np.floor(np.log10(span.low)), np.log10(span.high) + 1, stride)
         ticks = np.outer(powers, _marks(decades)).ravel()
         axes.xaxis.set_major_locator(FixedLocator(list(ticks[(ticks >= span.low) & (ticks <= span.high)])))
         axes.xaxis.set_minor_locator(NullLocator())
@@ -65,21 +92,39 @@ def _marks(decades: float) -> list[int]:
 
 
 def curve(
-    axes: Axes, frequency_hz: Floats, values: Floats, label: str, color: str, width: float = 1.3, dashed: bool = False
+    axes: Plot,
+    frequency_hz: Floats,
+    values: Floats,
+    label: str,
+    color: str,
+    width: float = 1.3,
+    *,
+    dashed: bool = False,
+    longest_step: float | None = None,
 ) -> Floats:
-    """Draw what of a curve is in view; returns those values."""
+    """Draw what of a curve is in view, with no line across a step that is too long; returns the values in view."""
     low, high = axes.get_xlim()
-    view = slice(max(np.searchsorted(frequency_hz, low) - 1, 0), np.searchsorted(frequency_hz, high) + 1)
-    axes.plot(frequency_hz[view], values[view], "--" if dashed else "-", color=color, linewidth=width, label=label)
+    first = max(np.searchsorted(frequency_hz, low) - 1, 0)
+    last = np.searchsorted(frequency_hz, high)
+    x = frequency_hz[first : last + 1]
+    y = values[first : last + 1]
+    if longest_step:
+        jumps = np.flatnonzero(abs(np.diff(y)) > longest_step) + 1
+        x = np.insert(x, jumps, x[jumps])
+        y = np.insert(y, jumps, np.nan)
+    (line,) = axes.plot(x, y, "--" if dashed else "-", color=color, linewidth=width, label=label)
+    line.set_zorder(_LAYERS.get(color, line.get_zorder()))
+    axes.whole_curves[line] = (frequency_hz, values)
     return values[(frequency_hz >= low) & (frequency_hz <= high)]
 
 
-def forbid(axes: Axes, bounds: Iterable[tuple[Requirement, float, bool]]) -> None:
+def forbid(axes: Plot, bounds: Iterable[Bound]) -> None:
     """Shade what each requirement forbids: all above, or else all below, a level. Call it once the view is set."""
     bottom, top = axes.get_ylim()
     left, right = axes.get_xlim()
     label = "limits"
     for requirement, level, above in bounds:
+        axes.bounds.append((requirement, level, above))
         span = requirement.span
         ends = [left if span.open_low else max(span.low, left), right if span.open_high else min(span.high, right)]
         is_in_view = level < top if above else level > bottom
@@ -87,7 +132,7 @@ def forbid(axes: Axes, bounds: Iterable[tuple[Requirement, float, bool]]) -> Non
             axes.fill_between(ends, level, top if above else bottom, color=LIMIT, alpha=0.1, linewidth=0)
             arrow = "v" if above else "^"
             marker = arrow if span.low == span.high else ""
-            axes.plot(ends, [level, level], color=LIMIT, linewidth=1, marker=marker, label=label)
+            axes.limit_lines += axes.plot(ends, [level, level], color=LIMIT, linewidth=1, marker=marker, label=label)
             label = "_"
     axes.set_ylim(bottom, top)
 

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ...base.display import UNITS, Table, show
@@ -31,7 +31,11 @@ class _Item:
     shown: str
     value: float | None = None
     tolerance: float | None = None
-    rating: str = ""
+    rating: tuple[float, str] | None = None
+
+    @property
+    def rating_text(self) -> str:
+        return show(*self.rating) if self.rating else ""
 
 
 def _power_of(under_test: CircuitUnderTest) -> "PowerFinding | None":
@@ -47,15 +51,16 @@ def _items(under_test: CircuitUnderTest, power: "PowerFinding | None") -> dict[_
     """What to buy, with the places where each goes."""
     builder = under_test.builder
     pieces = under_test.built.pieces if under_test.built else {}
-    ratings = {part.name: show(*part.rating) for part in power.parts if part.rating} if power else {}
+    ratings = {part.name: part.rating for part in power.parts} if power else {}
     items: dict[_Item, list[str]] = {}
     for part in sorted(builder.parts, key=lambda part: part.kind):
         if part.stray or part.name in builder.terminations:
             continue
         tolerance = setting(under_test.design.parts.tolerance, part)
-        for name, value in zip((part.name, f"{part.name}_2"), pieces.get(part.name, (part.value,)), strict=False):
+        names = (part.name, f"{part.name}_2")  # the second is for a value made of two in parallel
+        for name, value in zip(names, pieces.get(part.name, (part.value,)), strict=False):
             shown = show(value, UNITS[part.kind], 5)
-            item = _Item(_NOUNS[part.kind], shown, float(f"{value:.5g}"), tolerance, ratings.get(part.name, ""))
+            item = _Item(_NOUNS[part.kind], shown, float(f"{value:.5g}"), tolerance, ratings.get(part.name))
             items.setdefault(item, []).append(one_line(name))
     for name, item in _devices(under_test).items():
         items.setdefault(item, []).append(one_line(name))
@@ -83,19 +88,35 @@ def _devices(under_test: CircuitUnderTest) -> dict[str, _Item]:
     return found
 
 
+def _to_order(items: dict[_Item, list[str]]) -> dict[_Item, list[str]]:
+    """Parts that differ only in their rating are one line of an order, at the highest. Each kind goes by value."""
+    alike: dict[_Item, list[_Item]] = {}
+    for item in items:
+        alike.setdefault(replace(item, rating=None), []).append(item)
+    kinds = [item.kind for item in items]
+    order = {}
+    for plain in sorted(alike, key=lambda item: (kinds.index(item.kind), item.value or 0)):
+        ratings = [item.rating for item in alike[plain] if item.rating]
+        names = [name for item in alike[plain] for name in items[item]]
+        order[replace(plain, rating=max(ratings, default=None))] = names
+    return order
+
+
 def bom_table(under_test: CircuitUnderTest, power: "PowerFinding | None" = None) -> Table:
-    """The bill of materials."""
+    """The bill of materials, with equal parts on one line."""
     rows = []
-    for item, names in _items(under_test, power).items():
+    for item, names in _to_order(_items(under_test, power)).items():
         tolerance = f"±{item.tolerance * 100:g} %" if item.tolerance else ""
-        rating = [item.rating] if power else []
+        rating = [item.rating_text] if power else []
         rows.append((str(len(names)), item.kind, item.shown, tolerance, *rating, ", ".join(names)))
-    header = ("Count", "Kind", "Value", "Tolerance", *(["Rating"] if power else []), "Parts")
-    return Table("Bill of materials", header, tuple(rows), MARGINS if power else "")
+    rating_header = ["Rating"] if power else []
+    header = ("Count", "Kind", "Value", "Tolerance", *rating_header, "Parts")
+    caption = f"{MARGINS} Equal parts have the highest rating that any of them needs." if power else ""
+    return Table("Bill of materials", header, tuple(rows), caption)
 
 
 def bom_csv(under_test: CircuitUnderTest) -> str:
-    """The same for a spreadsheet. It has a byte-order mark, without which Excel misreads µ and Ω."""
+    """The same for a spreadsheet, with a row for each rating. Without its byte-order mark, Excel misreads µ and Ω."""
     stream = io.StringIO()
     writer = csv.writer(stream)
     power = _power_of(under_test)
@@ -103,7 +124,7 @@ def bom_csv(under_test: CircuitUnderTest) -> str:
     writer.writerow((*header, "rating") if power else header)
     for item, names in _items(under_test, power).items():
         cells = (_as_text(" ".join(names)), len(names), item.kind, _as_text(item.shown), item.value, item.tolerance)
-        writer.writerow((*cells, item.rating) if power else cells)
+        writer.writerow((*cells, item.rating_text) if power else cells)
     return "\ufeff" + stream.getvalue()
 
 

@@ -62,7 +62,7 @@ def test_users_text_stays_text():
     ).passed
     folder = Path("o u t", name)
     for page in (folder / "report.html", Path("o u t/index.html")):
-        assert not re.search(r"<script|<b> &", page.read_text())
+        assert not re.search(r"<script>|<b> &", page.read_text())
     assert "%C3%A9%20%3Cb%3E%20%26%20%22x%22%20%231%0A" in Path("o u t/index.html").read_text()
     assert ElementTree.parse("o u t/junit.xml").find("testsuite").get("name") == 'é <b> & "x" #1 .include y'
     assert not re.search(r"(?m)^\.(include|control)", (folder / f"{name}.cir").read_text())

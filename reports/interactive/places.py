@@ -1,0 +1,114 @@
+"""Which plot shows each check."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.text import one_line
+from ...sim.inspection.result import CheckResult
+from ...sim.validation import DesignResult
+from ...sim.verdicts.checks import AS_BUILT, SYNTHESIS, Check
+from ...spec.requirements.requirement import Requirement
+from ...spec.under_test import CircuitUnderTest
+from ..tables.findings import picture_names
+from .panels import Panel
+
+# For the checks that no requirement stands behind, by a word in their names.
+_BY_WORD = {"pole": "s-plane", "zero": "s-plane", "phase": "phase", "delay": "delay", "magnitude": "residual"}
+_STRESS_PANELS = {"volts": 0, "amperes": 1}
+
+
+@dataclass(frozen=True)
+class Place:
+    """A figure, by the name of its PNG; a frequency on it; and the curve and the panel to read, if not the first."""
+
+    figure: str
+    frequency_hz: float | None
+    curve: str = ""
+    panel: int = 0
+
+
+def place_of(
+    check: Check, result: DesignResult | CheckResult, figures: Collection[str], panels: Mapping[str, Sequence[Panel]]
+) -> Place | None:
+    """Where a check can be seen; None if no figure shows it."""
+    if result.synthesis is None or not check.judged:
+        return None
+    names = [name for name, shown in _findings_shown(result).items() if any(r.name == check.name for r in shown)]
+    names = names or _in_sweeps(check, result.synthesis)
+    for name in (name for name in names if name in figures):
+        if name not in panels:
+            return Place(name, None)
+        panel = panels[name][0]
+        if "passband" in name and not _is_in_view(panel, check.frequency_hz):
+            continue
+        if name == "power":
+            return _stress_place(check, result)
+        return Place(name, check.frequency_hz if panel.x_unit == "Hz" else None, _curve(check, panel))
+    return None
+
+
+def _findings_shown(result: DesignResult | CheckResult) -> dict[str, Sequence[Requirement]]:
+    """The requirements behind each figure of time, noise and power."""
+    findings = result.simulation.findings if isinstance(result, DesignResult) and result.simulation else None
+    if findings is None:
+        return {}
+    shown: dict[str, Sequence[Requirement]] = {"power": findings.power.requirements if findings.power else ()}
+    for name, course in zip(picture_names("time", len(findings.time)), findings.time, strict=True):
+        shown[name] = course.requirements
+    for name, noise in zip(picture_names("noise", len(findings.noise)), findings.noise, strict=True):
+        shown[name] = noise.requirements
+    return shown
+
+
+def _in_sweeps(check: Check, under_test: CircuitUnderTest) -> list[str]:
+    """The figures that may show it, the best first."""
+    requirement = _requirement(check, under_test)
+    if requirement is None:
+        if check.name == "yield":
+            return ["built-passband", "built-response"]
+        is_ours = check.verdict == SYNTHESIS or check.unit == "poles"
+        is_elsewhere = any(check.name.endswith(f", at {output.name}") for output in under_test.outputs[1:])
+        return [name for word, name in _BY_WORD.items() if word in check.name and is_ours and not is_elsewhere]
+    if not requirement.measure.is_swept:
+        return []
+    if requirement.measure.signal == "s11":
+        return ["return-loss"]
+    number = 1 + [output.name for output in under_test.outputs].index(requirement.port)
+    ending = "" if number == 1 else f"-{number}"
+    if requirement.measure.signal == "delay":
+        return [f"delay{ending}"]
+    names = [f"passband{ending}", f"response{ending}"]
+    return [f"built-{name}" for name in names] + names if check.verdict == AS_BUILT else names
+
+
+def _requirement(check: Check, under_test: CircuitUnderTest) -> Requirement | None:
+    requirements = (*under_test.real_requirements, *under_test.ideal_requirements)
+    return next((requirement for requirement in requirements if requirement.name == check.name), None)
+
+
+def _is_in_view(panel: Panel, frequency_hz: float | None) -> bool:
+    if frequency_hz is None:
+        return True
+    level = np.interp(frequency_hz, panel.lead.x, panel.lead.y)
+    left, right = panel.view.x
+    bottom, top = panel.view.y
+    return bool(left <= frequency_hz <= right and bottom <= level <= top)
+
+
+def _stress_place(check: Check, result: DesignResult | CheckResult) -> Place:
+    """The part's own curve, for a voltage or a current. Other stresses have none, and so no point to go to."""
+    requirement = next(r for r in _findings_shown(result)["power"] if r.name == check.name)
+    signal = requirement.measure.signal
+    if signal not in _STRESS_PANELS:
+        return Place("power", None)
+    return Place("power", check.frequency_hz, one_line(requirement.part), _STRESS_PANELS[signal])
+
+
+def _curve(check: Check, panel: Panel) -> str:
+    """The ideal circuit's curve, unless the check is of the built one."""
+    if check.verdict == AS_BUILT:
+        return ""
+    ideal = (series.label for series in panel.series if not series.is_backdrop and "as built" not in series.label)
+    return next(ideal, "")

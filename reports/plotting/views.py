@@ -1,0 +1,73 @@
+"""Which frequencies a plot shows."""
+
+from collections.abc import Sequence
+
+from ...sim.analyses.summary import summarise
+from ...sim.analyses.trace import Trace
+from ...spec.output import Output
+from ...spec.requirements.bands import Bands, Span
+from ...spec.requirements.requirement import Requirement
+
+_WIDEST_SKIRT = 10.0  # as a ratio of frequencies
+_SKIRT_BANDWIDTHS = 3.5
+_PAST_A_LANDMARK = 0.3  # of a skirt
+_CLOSE_SKIRT = 1.3
+_CLOSE_BANDWIDTHS = 0.12
+_AROUND_A_STOPBAND = 3  # of its widths
+_NARROW = 2.0  # the ratio of a band's edges
+
+
+def shown_bands(output: Output, trace: Trace) -> Bands:
+    """The bands that were asked for; with no [response], those that the trace seems to have."""
+    if output.response:
+        return output.bands
+    summary = summarise(trace)
+    if not summary.edges_hz or (summary.shape.startswith("band") and len(summary.edges_hz) != 2):
+        return output.bands
+    return Bands(summary.shape, summary.edges_hz)
+
+
+def wide_view(bands: Bands, requirements: Sequence[Requirement]) -> Span:
+    """The passband with both skirts, and the near edge of every requirement that the user gave."""
+    low = bands.edges[0]
+    high = bands.edges[-1]
+    skirt = _WIDEST_SKIRT
+    if low < high:
+        bandwidths = 1.0 if bands.shape == "bandstop" else _SKIRT_BANDWIDTHS
+        skirt = min((high / low) ** bandwidths, skirt)
+    spans = [requirement.span for requirement in requirements if not requirement.implied]
+    landmarks = [*bands.landmarks]
+    landmarks += [span.low for span in spans if span.low > high]
+    landmarks += [span.high for span in spans if span.high < low]
+    room = skirt**_PAST_A_LANDMARK
+    lowest = min([low / skirt, *(f / room for f in landmarks)])
+    highest = max([high * skirt, *(f * room for f in landmarks)])
+    return Span(lowest, highest)
+
+
+def close_view(bands: Bands) -> tuple[Span, bool]:
+    """The passband and a little more, and whether it is best seen on a linear axis."""
+    low = bands.edges[0]
+    high = bands.edges[-1]
+    if bands.shape == "lowpass":
+        return Span(high / 1000, high * 1.15), True
+    if bands.shape == "highpass":
+        return Span(low / _CLOSE_SKIRT, low * 20), False
+    if bands.shape == "bandpass":
+        skirt = min((high / low) ** _CLOSE_BANDWIDTHS, _CLOSE_SKIRT)
+    elif low < high:
+        skirt = min((high / low) ** _AROUND_A_STOPBAND, _WIDEST_SKIRT)
+    else:
+        skirt = 2
+    return Span(low / skirt, high * skirt), False
+
+
+def roots_view(edges_hz: Sequence[float]) -> Span | None:
+    """How far from the origin the roots lie that shape a band with these edges. Those beyond are parasitic."""
+    if not edges_hz:
+        return None
+    low = edges_hz[0]
+    high = edges_hz[-1]
+    if low < high < _NARROW * low:
+        return Span(low / _NARROW, high * _NARROW)
+    return Span(0, high * _WIDEST_SKIRT)

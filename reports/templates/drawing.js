@@ -1,0 +1,104 @@
+// Drawing a panel in SVG. Text only ever goes in as text nodes, since a label may be a user's.
+
+const SVG = "http://www.w3.org/2000/svg";
+const MARGIN = { left: 58, right: 12, top: 6, bottom: 22 };
+const FAR = 1e6; // pixels: browsers draw nothing, or nonsense, much beyond this
+const PIXELS_PER_POINT = 1.3;
+const PIXELS_PER_DIGIT = 7;
+const PHASE_JUMP = 150; // degrees
+const DEGREE_MULTIPLES = [1, 1.5, 3, 4.5, 9, 10];
+const TICK_DIGITS = 12; // enough for any zoom, and few enough to drop rounding errors
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+const svg = (tag, attributes = {}, ...children) => filled(document.createElementNS(SVG, tag), attributes, children);
+const place = (axis, value) => clamp(axis.pixel(value), -FAR, FAR);
+
+function box([x1, x2], [y1, y2]) {
+  return { x: Math.min(x1, x2), y: Math.min(y1, y2), width: Math.abs(x2 - x1), height: Math.abs(y2 - y1) };
+}
+
+/** The grid, its labels and the frame. */
+function drawnAxes(panel, x, y) {
+  const [left, right] = x.pixels;
+  const [bottom, top] = y.pixels;
+  const parts = [];
+  const xText = (tick) => withPrefix(tick, panel.x_unit, TICK_DIGITS);
+  const widest = Math.max(...x.ticks(6).map((tick) => xText(tick).length)) * PIXELS_PER_DIGIT;
+  for (const tick of x.ticks(Math.max(2, Math.floor((right - left) / (widest + 18))))) {
+    const at = x.pixel(tick);
+    const middle = Math.min(at, right + MARGIN.right - (xText(tick).length * PIXELS_PER_DIGIT) / 2);
+    parts.push(svg("line", { class: "grid", x1: at, x2: at, y1: top, y2: bottom }));
+    parts.push(svg("text", { class: "x-tick", x: middle, y: bottom + 16, "text-anchor": "middle" }, xText(tick)));
+  }
+  for (const tick of y.ticks(8, panel.y_unit === "°" ? DEGREE_MULTIPLES : undefined)) {
+    const at = y.pixel(tick);
+    let text = panel.is_prefixed ? withPrefix(tick, panel.y_unit, TICK_DIGITS) : rounded(tick, TICK_DIGITS);
+    if (panel.y_unit === "%") text += " %";
+    parts.push(svg("line", { class: "grid", x1: left, x2: right, y1: at, y2: at }));
+    parts.push(svg("text", { x: left - 5, y: at + 4, "text-anchor": "end" }, text));
+  }
+  const upright = `translate(10 ${(top + bottom) / 2}) rotate(-90)`;
+  parts.push(svg("text", { transform: upright, "text-anchor": "middle" }, panel.y_label));
+  parts.push(svg("rect", { class: "frame", ...box(x.pixels, y.pixels) }));
+  return parts;
+}
+
+/** A shaded region, with a line where it is a limit, and a dot where it is a limit at one frequency. */
+function drawnRegion(region, x, y) {
+  const ends = (sides, axis) => sides.map((side, i) => (side === null ? axis.pixels[i] : place(axis, side)));
+  const [x1, x2] = ends(region.x, x);
+  const [y1, y2] = ends(region.y, y);
+  const group = svg("g", { fill: region.color, stroke: region.color });
+  if (x2 < x1) return group;
+  if (y2 < y1) group.append(svg("rect", { ...box([x1, x2], [y1, y2]), "fill-opacity": 0.1, stroke: "none" }));
+  const levels = new Set(region.y.filter((side) => side !== null));
+  if (levels.size === 0) group.append(svg("line", { x1, x2, y1, y2, "stroke-dasharray": "5 3" }));
+  if (levels.size === 1) {
+    const level = region.y[0] === null ? y2 : y1;
+    group.append(x1 === x2 ? svg("circle", { cx: x1, cy: level, r: 3 }) : svg("line", { x1, x2, y1: level, y2: level }));
+  }
+  return group;
+}
+
+/** A curve through every point in view and one more at each end, or a band between two such curves. */
+function drawnSeries(series, x, y, longestStep) {
+  const first = Math.max(firstFrom(series.x, x.range[0]) - 1, 0);
+  const last = Math.min(firstFrom(series.x, x.range[1]), series.x.length - 1);
+  const point = (values, i) => `${place(x, series.x[i]).toFixed(1)} ${place(y, values[i]).toFixed(1)}`;
+  const steps = [];
+  for (let i = first; i <= last; i++) {
+    if (Number.isNaN(series.y[i])) continue;
+    const before = series.y[i - 1];
+    const isJoined = i > first && !Number.isNaN(before) && !(Math.abs(series.y[i] - before) > longestStep);
+    // A piece begins with a step of no length, so that a lone point shows as a dot.
+    steps.push(isJoined ? `L${point(series.y, i)}` : `M${point(series.y, i)}h0`);
+  }
+  if (series.upper) {
+    for (let i = last; i >= first && steps.length; i--) {
+      if (!Number.isNaN(series.upper[i])) steps.push(`L${point(series.upper, i)}`);
+    }
+    return svg("path", { d: steps.join(""), fill: series.color, "fill-opacity": 0.2 });
+  }
+  const isOnlyDots = steps.every((step) => step.startsWith("M"));
+  return svg("path", {
+    d: steps.join(""),
+    fill: "none",
+    stroke: series.color,
+    "stroke-width": isOnlyDots ? 7 : series.width * PIXELS_PER_POINT,
+    "stroke-dasharray": series.is_dashed ? "5 5" : "none",
+    "stroke-linecap": "round",
+    "stroke-linejoin": "round",
+  });
+}
+
+/** An element that shows its children only inside the frame. */
+function clipped(x, y, children) {
+  const frame = box(x.pixels, y.pixels);
+  return svg("svg", { ...frame, viewBox: `${frame.x} ${frame.y} ${frame.width} ${frame.height}` }, ...children);
+}
