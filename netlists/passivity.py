@@ -4,7 +4,7 @@ import numpy as np
 
 from .circuit import Circuit, Element
 
-_NEVER_ACTIVE = "VITD"  # sources that a sweep silences, lines and diodes
+_NEVER_ACTIVE = "VITOD"  # sources that a sweep silences, lines and diodes
 _ROUNDING = 1e-12
 
 

@@ -26,6 +26,7 @@ _WIDE_SPREAD = 200.0  # of a band-pass ladder's values: about what a band 10 % w
 _EXTREME = 8.0  # times the easiest reactance, or that much below it
 _MUCH_MILDER = 3.0
 _MOST_TANKS_TRIED = 12  # more take seconds
+_FEW_TANKS = 3  # a band too wide for so few is too wide for more, and many are slow to fail
 _BESIDE_A_NULL = 1e-3  # of the bandwidth
 
 
@@ -95,7 +96,11 @@ def _coupled_tanks(design: Design, realised: Realisation) -> tuple[Cure, Realisa
     is_bandpass_ladder = design.circuit.topology == "ladder" and design.asked.band == "bandpass"
     if not is_bandpass_ladder or realised.approximation.order > _MOST_TANKS_TRIED:
         return None
-    return working(design, topologies("coupled-resonator")[0])
+    cure = topologies("coupled-resonator")[0]
+    few_tanks = Cure("a first try", {"topology": "coupled-resonator", "order": _FEW_TANKS})
+    if realised.approximation.order > _FEW_TANKS and not working(design, few_tanks):
+        return None
+    return working(design, cure)
 
 
 def _awkward(design: Design, response: Response, realised: Realisation, bought: list[Part]) -> Iterator[str]:

@@ -8,6 +8,8 @@ from .extraction import merged, scaled
 
 Sizes = dict[str, Precise]  # an admittance by kind: C, or 1/L
 
+_VANISHED = 1e-30  # of the series member: what rounding leaves of a part that is used up
+
 
 @dataclass(frozen=True)
 class _Site:
@@ -55,8 +57,9 @@ def _in_parallel(sizes: Sizes) -> list[Network]:
 def _lone(arm: Arm) -> tuple[Sizes, list[Network]]:
     """The admittance of the arm's lone parts of each kind, and its other members."""
     totals: Sizes = {}
-    for member in _members(arm):
-        for kind, size in _sizes(member).items() if isinstance(member, Part) else ():
+    lone_parts = [member for member in _members(arm) if isinstance(member, Part)]
+    for part in lone_parts:
+        for kind, size in _sizes(part).items():
             old = totals.get(kind)
             if old is None:
                 totals[kind] = size
@@ -65,14 +68,17 @@ def _lone(arm: Arm) -> tuple[Sizes, list[Network]]:
     return totals, [member for member in _members(arm) if isinstance(member, Group)]
 
 
-def _sites(arms: tuple[Arm, ...], upward: bool) -> list[_Site]:
+def _sites(arms: tuple[Arm, ...], *, upward: bool) -> list[_Site]:
     sites = []
     for index, arm in enumerate(arms):
         beside = index + (1 if upward else -1)
-        for member in _members(arm) if not arm.shunt and 0 <= beside < len(arms) else ():
-            shunt = _lone(arms[beside])[0]
-            if room := min(shunt.get(kind, 0) / size for kind, size in _sizes(member).items()):
-                sites.append(_Site(index, member, (1 + room) ** (1 if upward else -1)))
+        if arm.shunt or not 0 <= beside < len(arms):
+            continue
+        shunt, _ = _lone(arms[beside])
+        for member in _members(arm):
+            room = min(shunt.get(kind, 0) / size for kind, size in _sizes(member).items())
+            if room:
+                sites.append(_Site(index, member, 1 + room if upward else 1 / (1 + room)))
     return sites
 
 
@@ -81,22 +87,22 @@ def _transformed(arms: tuple[Arm, ...], site: _Site, n: Precise) -> tuple[Arm, .
     beside = site.index + (1 if n > 1 else -1)
     series = _sizes(site.member)
     shunt, across = _lone(arms[beside])
-    left, right = ({kind: size * share for kind, size in series.items()} for share in ((n - 1) / n, (1 - n) / n**2))
+    left = {kind: size * (n - 1) / n for kind, size in series.items()}
+    right = {kind: size * (1 - n) / n**2 for kind, size in series.items()}
     absorbing = right if n > 1 else left
     for kind, size in shunt.items():
         absorbing[kind] = absorbing.get(kind, 0) + size / max(n, 1) ** 2
-    legs = [{kind: size for kind, size in leg.items() if size > 1e-30 * series.get(kind, 0)} for leg in (left, right)]
+
+    def leg(sizes: Sizes) -> list[Arm]:
+        kept = {kind: size for kind, size in sizes.items() if size > _VANISHED * series.get(kind, 0)}
+        return [Arm.across(part) for part in _in_parallel(kept)]
+
     middle = Arm.along(group(series=False, members=_in_parallel({kind: size / n for kind, size in series.items()})))
-    pi = [
-        *(Arm.across(part) for part in _in_parallel(legs[0])),
-        middle,
-        *(Arm.across(p) for p in _in_parallel(legs[1])),
-    ]
-    others = [
-        [Arm.along(m) for m in _members(arms[site.index]) if m is not site.member],
-        [Arm.across(m) for m in across],
-    ]
-    before, after = others if n > 1 else others[::-1]
+    pi = [*leg(left), middle, *leg(right)]
+    other_series = [Arm.along(member) for member in _members(arms[site.index]) if member is not site.member]
+    other_shunt = [Arm.across(member) for member in across]
+    before = other_series if n > 1 else other_shunt
+    after = other_shunt if n > 1 else other_series
     first = min(site.index, beside)
     rest = (scaled(arm, n**2) for arm in (*after, *arms[first + 2 :]))
     return tuple(map(_tidied, merged((*arms[:first], *before, *pi, *rest))))
@@ -105,4 +111,6 @@ def _transformed(arms: tuple[Arm, ...], site: _Site, n: Precise) -> tuple[Arm, .
 def _tidied(arm: Arm) -> Arm:
     """The arm with its lone parts of each kind made one."""
     sizes, others = _lone(arm)
-    return Arm(arm.shunt, group(not arm.shunt, (*others, *_in_parallel(dict(sorted(sizes.items(), reverse=True))))))
+    coil_first = dict(sorted(sizes.items(), reverse=True))
+    members = (*others, *_in_parallel(coil_first))
+    return Arm(shunt=arm.shunt, network=group(series=not arm.shunt, members=members))

@@ -53,24 +53,33 @@ def realise(design: Design) -> Realisation:
     def meets(*curves: Characteristic) -> bool:
         return all(max(c.loss_db(edge / unit) for c in curves) >= loss for edge, loss in response.stop_mask)
 
-    for order in [response.fixed_order] if response.fixed_order else range(1, MAX_ORDER + 1):
-        if response.fixed_order or meets(_curve(response, order, 1e-3, 1e-3), _curve(response, order, 1e3, 1e3)):
-            curve, arms, henries = _designed(design, order, source, load)
-            if response.fixed_order or meets(curve):
-                approximation = Approximation(curve.zpk(unit), order, curve)
-                note = (
-                    f"Each of the {order} coils is {show(henries, 'H')} ([circuit] inductance sets it). The prediction "
-                    "is the true response: top coupling makes the lower skirt steeper than the upper."
-                )
-                prediction = approximation.function.scaled(matched_gain(source, load))
-                return Realisation(
-                    denormalised(arms, source, unit), source, load, approximation, prediction, notes=(note,)
-                )
+    if response.fixed_order:
+        return _realised(design, response.fixed_order, source, load)
+    for order in range(1, MAX_ORDER + 1):
+        extremes = (_curve(response, order, 1e-3, 1e-3), _curve(response, order, 1e3, 1e3))
+        if not meets(*extremes):  # whatever the ends' impedance
+            continue
+        realised = _realised(design, order, source, load)
+        assert realised.approximation.curve
+        if meets(realised.approximation.curve):
+            return realised
     raise Refusal(
         f"[response] attenuation: no {MAX_ORDER} tanks meet the mask, whose upper side is the harder for them",
         [*topologies("ladder"), Cure("an elliptic ladder", {"topology": "ladder", "family": "elliptic"})],
         less_attenuation(response, 0.25, 0.1),
     )
+
+
+def _realised(design: Design, order: int, source: float, load: float) -> Realisation:
+    unit = design.asked.reference_hz
+    curve, arms, henries = _designed(design, order, source, load)
+    approximation = Approximation(curve.zpk(unit), order, curve)
+    prediction = approximation.function.scaled(matched_gain(source, load))
+    note = (
+        f"Each of the {order} coils is {show(henries, 'H')} ([circuit] inductance sets it). The prediction "
+        "is the true response: top coupling makes the lower skirt steeper than the upper."
+    )
+    return Realisation(denormalised(arms, source, unit), source, load, approximation, prediction, notes=(note,))
 
 
 def _designed(design: Design, order: int, source: float, load: float) -> tuple[Characteristic, list[Arm], float]:
@@ -164,8 +173,9 @@ def _curve(response: Response, order: int, a: float, b: float) -> Characteristic
 def _tanks(curve: Characteristic) -> _Tanks:
     assert curve.reflection
     left: Remainder | None = Remainder.of_two_port(curve.natural, curve.reflection)
-    for at_infinity in [False] * (curve.at_origin - 1) + [True, False]:
-        left = left and left.without_pole(at_infinity)
+    for step in range(curve.at_origin + 1):
+        is_last_tanks_capacitor = step == curve.at_origin - 1
+        left = left and left.without_pole(at_infinity=is_last_tanks_capacitor)
     assert left
     *values, last_capacitor, last_series = (part.value for part in parts_in(*left.arms))
     return _Tanks(curve, [*values[::2], last_series], values[1::2], last_capacitor, left.load)
