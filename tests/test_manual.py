@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polebench
 import pytest
-from helpers import ROOT, run
+from helpers import ROOT, run, saved
 from polebench.spec.tables.circuit import CircuitTable, DeviceTable
 from polebench.spec.tables.limit import Limit
 from polebench.spec.tables.parts import Parts
@@ -39,11 +39,19 @@ def test_the_commands_run_and_print_what_is_shown(page, monkeypatch):
                 assert all(line in done.stdout for line in shown), done.stdout
 
 
-def test_the_readmes_and_the_recipes_commands_run():
-    text = (ROOT / "README.md").read_text() + (ROOT / "docs/install.md").read_text()
-    commands = re.findall(r"(?m)^(?: +- run: )?polebench ((?:new|validate) .*)", text)
+def test_the_recipes_command_runs():
+    (command,) = re.findall(r"(?m)^ +- run: polebench (.*)", (ROOT / "docs/install.md").read_text())
     polebench.new("fm-trap", "designs")
-    assert [run(*shlex.split(command, comments=True)).returncode for command in commands] == [0] * 3
+    assert run(*shlex.split(command)).returncode == 0
+
+
+def test_the_readmes_board_is_diagnosed_as_shown():
+    (example,) = (text for language, _, text in blocks(ROOT / "README.md") if language == "text")
+    command, shown = example.removeprefix("$ polebench ").splitlines()
+    wrong = polebench.new("lowpass-30m").read_text() + '[values]\nC3 = "2 nF"\n'
+    polebench.validate(saved("wrong.toml", wrong), out="out")
+    Path("out/wrong/wrong.built.s2p").rename("board.s2p")
+    assert shown in run(*shlex.split(command)).stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
