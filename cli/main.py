@@ -126,7 +126,8 @@ def check(
         Path, typer.Argument(metavar="FILE", help="A netlist, a Touchstone file or a Bode export.", show_default=False)
     ],
     against: Annotated[
-        Path | None, typer.Option("--against", metavar="DESIGN", help="Judge it by this design's limits.")
+        Path | None,
+        typer.Option("--against", metavar="DESIGN", help="A design to judge it by; or a measured board's circuit."),
     ] = None,
     exact: Annotated[bool, typer.Option("--exact", help="A netlist must also equal the prediction.")] = False,
     source: Source = None,

@@ -96,9 +96,10 @@ def write_design(out: Path, result: DesignResult, *, report: bool) -> None:
             files |= _sweep_files(result.name, result.simulation.ideal)
         if result.simulation and result.simulation.built:
             files |= _sweep_files(f"{result.name}.built", result.simulation.built)
-        pictures = _pictures(design_figures(result))
+        figures = design_figures(result)
+        pictures = _pictures(figures)
         files |= {f"{name}.png": data for name, data in pictures.items()}
-        files["report.html"] = design_page(result, pictures)
+        files["report.html"] = design_page(result, pictures, figures)
     if files:
         write_files(out / result.name, files)
 
@@ -141,11 +142,12 @@ def write_check(out: Path, result: CheckResult) -> None:
     """A checked file's folder."""
     from ..plotting.check_figures import check_figures
 
-    pictures = _pictures(check_figures(result))
+    figures = check_figures(result)
+    pictures = _pictures(figures)
     files: Files = {f"{name}.png": data for name, data in pictures.items()}
     files["response.csv"] = response_csv(result.response, has_phase=result.has_phase)
     files["check.json"] = to_text(check_document(result))
-    files["report.html"] = check_page(result, pictures)
+    files["report.html"] = check_page(result, pictures, figures)
     write_files(check_folder(out, result.file), files)
 
 

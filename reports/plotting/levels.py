@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...base.arrays import decibels
-from ...sim.analyses.summary import summarise
 from ...sim.analyses.trace import Trace
 from ...sim.tolerance.envelope import Envelope
 from ...spec.output import Output
@@ -16,21 +15,12 @@ from ...spec.requirements.requirement import Requirement
 from . import plots
 from .plots import Bounds, Curve
 from .style import LIMIT
+from .views import shown_bands
 
 Figures = dict[str, Figure]
 _NEAR_THE_PEAK_DB = 10.0
 _LEAST_ZOOM_DB = 0.1
 _RETURN_LOSS_DB = (-2.0, 50.0)
-
-
-def shown_bands(output: Output, trace: Trace) -> Bands:
-    """The bands that were asked for; with no [response], those that the trace seems to have."""
-    if output.response:
-        return output.bands
-    summary = summarise(trace)
-    if not summary.edges_hz or (summary.shape.startswith("band") and len(summary.edges_hz) != 2):
-        return output.bands
-    return Bands(summary.shape, summary.edges_hz)
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from ...spec.requirements.bands import Span
 from ...spec.under_test import CircuitUnderTest
 from ..tables.outputs import isolation_db
 from . import plots
-from .levels import Figures, shown_bands
+from .levels import Figures
 from .plots import Curve
 from .style import BUILT, INK, SIMULATED
+from .views import shown_bands
 
 _DEEPEST_DB = 80.0
 
