@@ -53,7 +53,12 @@ def check(
     elif drawing:
         result = _against_a_drawing(measured, drawing, source, output, is_a_trace=is_a_trace)
     else:
-        result = check_measurement(measured, None if against is None else under_test(against))
+        wanted = None if against is None else under_test(against)
+        further = _further_outputs(path, wanted) if wanted and output is None else []
+        if wanted and further:
+            ports = (f"S{number}1 for {each.name}" for number, each in enumerate(wanted.outputs[: len(further) + 1], 2))
+            measured = measured.noting(f"Took {', '.join(ports)}.")
+        result = check_measurement(measured, wanted, further)
     if out is not None:
         write_check(Path(out), result)
     return result
@@ -96,6 +101,19 @@ def _read(path: Path, output: str | None, *, may_be_a_net: bool) -> tuple[Measur
         if output is None or not may_be_a_net:
             raise
         return read_measurement(path, None), False
+
+
+def _further_outputs(path: Path, wanted: CircuitUnderTest) -> list[Measurement]:
+    """S31, S41 and so on, for as many more outputs as the design and the file both have."""
+    found = []
+    for port in range(3, len(wanted.outputs) + 2):
+        try:
+            measured = read_measurement(path, f"S{port}1")
+        except InputError:
+            break
+        assert measured
+        found.append(measured)
+    return found
 
 
 def _against_a_drawing(

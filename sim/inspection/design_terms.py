@@ -13,7 +13,7 @@ from ..analyses.trace import Trace
 from ..measurements.measurement import Measurement
 
 _MOST_PASSIVE = 1.03  # of S21, with some error of calibration
-_SAME_OHMS = 1e-3
+SAME_OHMS = 1e-3
 _NEARLY = 1e7  # a resistance this many times from the reference stands for a short or an open
 
 
@@ -40,8 +40,8 @@ def _referred(
     # An amplifier whose design names no load is taken not to mind the analyser's.
     is_stiff = output.is_active and probe.reference is None and math.isinf(probe.load_ohms)
     wanted = (probe.source_ohms, own[1] if is_stiff or measured.reflection_only else probe.load_ohms)
-    same_source = math.isclose(own[0], wanted[0], rel_tol=_SAME_OHMS)
-    same_load = math.isclose(own[1], wanted[1], rel_tol=_SAME_OHMS)
+    same_source = math.isclose(own[0], wanted[0], rel_tol=SAME_OHMS)
+    same_load = math.isclose(own[1], wanted[1], rel_tol=SAME_OHMS)
     if same_source and same_load and probe.terminated:
         return measured, ""
     if is_stiff and measured.s11 is None:

@@ -37,10 +37,10 @@ class Evidence:
     has_transmission: bool
 
     @staticmethod
-    def of(trace: Trace, against: CircuitUnderTest, *, has_transmission: bool) -> "Evidence":
-        """The trace as evidence about a design's main output."""
+    def of(trace: Trace, against: CircuitUnderTest, output: Output, *, has_transmission: bool) -> "Evidence":
+        """The trace as evidence about one of a design's outputs."""
         roots = landmarks(against, flattened(against.builder.ideal))
-        return Evidence(trace, against.main, roots, has_transmission)
+        return Evidence(trace, output, roots, has_transmission)
 
     def judge(self, requirement: Requirement) -> Check:
         """PASS or FAIL where the data settles it, and else NOT JUDGED with the reason."""
@@ -89,7 +89,7 @@ class Evidence:
         measure = requirement.measure
         span = requirement.span
         if requirement.port != self.output.name:
-            return f"the file holds one output, which was taken for {self.output.name}"
+            return f"the file was taken for {self.output.name}; give a Touchstone file with a port for each output"
         if not self.has_transmission and measure.signal != "s11":
             return "the file has no transmission"
         if not Span(span.low * (1 - _ROUNDING), span.high * (1 + _ROUNDING)).touches(self._measured):
