@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     )
     from .synth.synthesis import Synthesis
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Check",
     "CheckResult",
