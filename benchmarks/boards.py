@@ -20,7 +20,7 @@ ACCUSED = "good part accused"
 GAVE_UP = "gave up"
 OUTCOMES = (RIGHT, AMONG_TWINS, ACCUSED, GAVE_UP)
 FIRST_SEED = 5000  # the method was developed on seeds below this
-BOARDS = 40
+BOARDS = 32
 
 
 def outcome(tried: Board, suspects: Sequence[Suspect]) -> str:

@@ -48,7 +48,6 @@ def checked(changes, port="in", output="out", second_port=0, **options):
     [
         ({"C13": None}, ["C13"], "open", "C13 is open or missing"),
         ({"RX": "a b 0.01"}, ["L12"], "short", "L12 is shorted"),
-        ({"C15": "out 0 1500p"}, ["C15"], "value", "C15 is ten times too large"),
         ({"C11": "a 0 220p", "C13": "b 0 100p"}, ["C11", "C13"], "value", "C11 and C13 look swapped"),
         ({"L12": "a b 396n", "L14": "b out 468n"}, ["L12", "L14"], "value", "% high (one turn too many?)"),
     ],
@@ -116,7 +115,8 @@ def test_the_advice_brings_a_board_inside_its_limits_in_ngspice():
 
 
 def test_the_report_lays_the_curves_together():
-    checked({"C13": "b 0 330p"}, out="out")
+    (suspect,) = checked({"C15": "out 0 1500p"}, out="out").suspects
+    assert str(suspect).startswith("C15 is ten times too large")
     (page,) = Path("out").glob("*/report.html")
     assert {"fit.png", "repaired.png"} <= {path.name for path in page.parent.iterdir()}
-    assert "make C13 220 pF" in page.read_text(encoding="utf-8")
+    assert "make C15 150 pF" in page.read_text(encoding="utf-8")
