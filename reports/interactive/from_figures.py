@@ -45,7 +45,10 @@ def _with_csv_column(panel: Panel, trace: Trace) -> Panel:
     shown = panel.lead.y
     if shown.shape == values.shape and np.allclose(shown, values, rtol=0, atol=_SAME):
         return panel
-    return replace(panel, series=[*panel.series, Series(f"{column} in the CSV", trace.frequency_hz, values)])
+    series = list(panel.series)
+    lead_at = next(index for index, each in enumerate(series) if each is panel.lead)
+    series.insert(lead_at + 1, Series(f"{column} in the CSV", trace.frequency_hz, values))
+    return replace(panel, series=series)
 
 
 def _panel(plot: Plot) -> Panel:
@@ -54,7 +57,7 @@ def _panel(plot: Plot) -> Panel:
     scale = 100 / y_format.xmax if isinstance(y_format, PercentFormatter) else 1.0
     bottom, top = plot.get_ylim()
     return Panel(
-        title=_plain(plot.get_title("left")),
+        title=_plain(plot.get_title("left")) or plot.get_ylabel(),
         y_label=plot.get_ylabel(),
         x_unit=x_format.unit if isinstance(x_format, EngFormatter) else "",
         y_unit=_y_unit(plot),

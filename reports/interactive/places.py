@@ -21,10 +21,10 @@ _STRESS_PANELS = {"volts": 0, "amperes": 1}
 
 @dataclass(frozen=True)
 class Place:
-    """A figure, by the name of its PNG; a frequency on it; and the curve and the panel to read, if not the first."""
+    """A figure, by its name; a frequency or a time on it; and the curve and the panel, if not the first."""
 
     figure: str
-    frequency_hz: float | None
+    at: float | None
     curve: str = ""
     panel: int = 0
 
@@ -35,17 +35,19 @@ def place_of(
     """Where a check can be seen; None if no figure shows it."""
     if result.synthesis is None or not check.judged:
         return None
-    names = [name for name, shown in _findings_shown(result).items() if any(r.name == check.name for r in shown)]
-    names = names or _in_sweeps(check, result.synthesis)
-    for name in (name for name in names if name in figures):
-        if name not in panels:
+    for name, requirements in _findings_shown(result).items():
+        for requirement in requirements:
+            if requirement.name == check.name and name in panels:
+                # These figures are of the built circuit alone, if there is one.
+                is_shown = check.verdict == AS_BUILT or not result.synthesis.built
+                return _in_a_finding(check, requirement, name, panels[name][0]) if is_shown else None
+    for name in _in_sweeps(check, result.synthesis):
+        if name in panels:
+            panel = panels[name][0]
+            if "passband" not in name or _is_in_view(panel, check.frequency_hz):
+                return Place(name, check.frequency_hz, _curve(check, panel))
+        elif name in figures:
             return Place(name, None)
-        panel = panels[name][0]
-        if "passband" in name and not _is_in_view(panel, check.frequency_hz):
-            continue
-        if name == "power":
-            return _stress_place(check, result)
-        return Place(name, check.frequency_hz if panel.x_unit == "Hz" else None, _curve(check, panel))
     return None
 
 
@@ -97,13 +99,14 @@ def _is_in_view(panel: Panel, frequency_hz: float | None) -> bool:
     return bool(left <= frequency_hz <= right and bottom <= level <= top)
 
 
-def _stress_place(check: Check, result: DesignResult | CheckResult) -> Place:
-    """The part's own curve, for a voltage or a current. Other stresses have none, and so no point to go to."""
-    requirement = next(r for r in _findings_shown(result)["power"] if r.name == check.name)
+def _in_a_finding(check: Check, requirement: Requirement, name: str, panel: Panel) -> Place:
+    """The point on a plot of time, noise or stress. A figure with no curve of its own, such as heat, has none."""
     signal = requirement.measure.signal
-    if signal not in _STRESS_PANELS:
-        return Place("power", None)
-    return Place("power", check.frequency_hz, one_line(requirement.part), _STRESS_PANELS[signal])
+    if signal in _STRESS_PANELS:
+        return Place(name, check.frequency_hz, one_line(requirement.part), _STRESS_PANELS[signal])
+    if signal == "overshoot":
+        return Place(name, float(panel.lead.x[panel.lead.y.argmax()]))
+    return Place(name, check.frequency_hz if signal == "noise-figure" else None)
 
 
 def _curve(check: Check, panel: Panel) -> str:

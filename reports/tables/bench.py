@@ -112,7 +112,8 @@ def bom_table(under_test: CircuitUnderTest, power: "PowerFinding | None" = None)
     rating_header = ["Rating"] if power else []
     header = ("Count", "Kind", "Value", "Tolerance", *rating_header, "Parts")
     caption = f"{MARGINS} Equal parts have the highest rating that any of them needs." if power else ""
-    return Table("Bill of materials", header, tuple(rows), caption)
+    table = Table("Bill of materials", header, tuple(rows), caption)
+    return table.trimmed() if rows else table
 
 
 def bom_csv(under_test: CircuitUnderTest) -> str:

@@ -2,7 +2,7 @@
 
 const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
 const NO_PREFIX = PREFIXES.indexOf("");
-const LEAST_LOG_RATIO = 6; // a narrower span is drawn on a linear axis
+const LEAST_LOG_RATIO = 10; // a narrower span is drawn on a linear axis
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const within = (value, [low, high]) => value >= low && value <= high;
@@ -82,7 +82,7 @@ function logTicks(range, most) {
 
 /** A range of values, laid between two pixels. */
 class Axis {
-  constructor(range, pixels, mayBeLog) {
+  constructor(range, pixels, { mayBeLog = false } = {}) {
     this.range = range;
     this.pixels = pixels;
     this.isLog = mayBeLog && range[0] > 0 && range[1] > LEAST_LOG_RATIO * range[0];

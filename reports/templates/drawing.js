@@ -1,12 +1,13 @@
 // Drawing a panel in SVG. Text only ever goes in as text nodes, since a label may be a user's.
 
 const SVG = "http://www.w3.org/2000/svg";
-const MARGIN = { left: 58, right: 12, top: 6, bottom: 22 };
+const MARGIN = { left: 52, right: 12, top: 6, bottom: 22 };
 const FAR = 1e6; // pixels: browsers draw nothing, or nonsense, much beyond this
 const PIXELS_PER_POINT = 1.3;
 const PIXELS_PER_DIGIT = 7;
 const PHASE_JUMP = 150; // degrees
 const DEGREE_MULTIPLES = [1, 1.5, 3, 4.5, 9, 10];
+const MOST_TICKS = 8;
 const TICK_DIGITS = 12; // enough for any zoom, and few enough to drop rounding errors
 
 function filled(element, attributes, children) {
@@ -23,23 +24,49 @@ function box([x1, x2], [y1, y2]) {
   return { x: Math.min(x1, x2), y: Math.min(y1, y2), width: Math.abs(x2 - x1), height: Math.abs(y2 - y1) };
 }
 
+const textWidth = (text) => text.length * PIXELS_PER_DIGIT;
+
+/** As many ticks as leave room between their labels. */
+function xTicks(panel, x) {
+  const labelled = (tick) => {
+    const text = withPrefix(tick, panel.x_unit, TICK_DIGITS);
+    const half = textWidth(text) / 2;
+    const middle = Math.min(x.pixel(tick), x.pixels[1] + MARGIN.right - half);
+    return { at: x.pixel(tick), text, middle, left: middle - half, right: middle + half };
+  };
+  const isClear = (tick, i, all) => i === 0 || tick.left - all[i - 1].right > PIXELS_PER_DIGIT;
+  let ticks;
+  for (let most = MOST_TICKS; most > 1; most--) {
+    ticks = x.ticks(most).map(labelled);
+    if (ticks.every(isClear)) break;
+  }
+  return ticks;
+}
+
+function yTicks(panel, y) {
+  const text = (tick) => {
+    if (panel.is_prefixed) return withPrefix(tick, panel.y_unit, TICK_DIGITS);
+    return rounded(tick, TICK_DIGITS) + (panel.y_unit === "%" ? " %" : "");
+  };
+  const multiples = panel.y_unit === "°" ? DEGREE_MULTIPLES : undefined;
+  return y.ticks(MOST_TICKS, multiples).map((tick) => ({ at: y.pixel(tick), text: text(tick) }));
+}
+
+function leftMargin(panel, y) {
+  const widest = Math.max(...yTicks(panel, y).map((tick) => textWidth(tick.text)));
+  return Math.max(MARGIN.left, widest + (panel.y_label ? 22 : 8));
+}
+
 /** The grid, its labels and the frame. */
 function drawnAxes(panel, x, y) {
   const [left, right] = x.pixels;
   const [bottom, top] = y.pixels;
   const parts = [];
-  const xText = (tick) => withPrefix(tick, panel.x_unit, TICK_DIGITS);
-  const widest = Math.max(...x.ticks(6).map((tick) => xText(tick).length)) * PIXELS_PER_DIGIT;
-  for (const tick of x.ticks(Math.max(2, Math.floor((right - left) / (widest + 18))))) {
-    const at = x.pixel(tick);
-    const middle = Math.min(at, right + MARGIN.right - (xText(tick).length * PIXELS_PER_DIGIT) / 2);
+  for (const { at, text, middle } of xTicks(panel, x)) {
     parts.push(svg("line", { class: "grid", x1: at, x2: at, y1: top, y2: bottom }));
-    parts.push(svg("text", { class: "x-tick", x: middle, y: bottom + 16, "text-anchor": "middle" }, xText(tick)));
+    parts.push(svg("text", { class: "x-tick", x: middle, y: bottom + 16, "text-anchor": "middle" }, text));
   }
-  for (const tick of y.ticks(8, panel.y_unit === "°" ? DEGREE_MULTIPLES : undefined)) {
-    const at = y.pixel(tick);
-    let text = panel.is_prefixed ? withPrefix(tick, panel.y_unit, TICK_DIGITS) : rounded(tick, TICK_DIGITS);
-    if (panel.y_unit === "%") text += " %";
+  for (const { at, text } of yTicks(panel, y)) {
     parts.push(svg("line", { class: "grid", x1: left, x2: right, y1: at, y2: at }));
     parts.push(svg("text", { x: left - 5, y: at + 4, "text-anchor": "end" }, text));
   }

@@ -21,7 +21,7 @@ class LivePlot {
     this.drag = null;
     this.picture = svg("svg", { "aria-hidden": "true" });
     this.overlay = svg("svg", { "aria-hidden": "true" });
-    const label = `${panel.title || panel.y_label}. ${KEYS}`;
+    const label = `${panel.title}. ${KEYS}`;
     this.stage = html("div", { class: "stage", tabindex: 0, role: "application", "aria-label": label });
     this.stage.append(this.picture, this.overlay);
     this.message = html("p", { class: "missed" });
@@ -54,8 +54,8 @@ class LivePlot {
       if (!item.label || rows.has(item.label)) continue;
       const row = html("label", item.color ? {} : { class: "unplotted" });
       if (item.color) row.append(this.checkbox(item.label), this.swatch(item));
-      row.append(html("span", { class: "name" }, item.label), html("span", { class: "where" }));
-      row.append(html("span", { class: "value" }));
+      row.append(html("span", { class: "name" }, item.label));
+      row.append(html("span", { class: "where" }), html("span", { class: "value" }));
       rows.set(item.label, row);
       item.row = row;
     }
@@ -124,9 +124,8 @@ class LivePlot {
   draw() {
     const { clientWidth: width, clientHeight: height } = this.stage;
     if (width <= MARGIN.left + MARGIN.right) return;
-    const left = MARGIN.left + (this.panel.is_prefixed && this.panel.y_label ? 12 : 0);
-    const x = new Axis(this.view.x, [left, width - MARGIN.right], this.view.is_log);
-    const y = new Axis(this.view.y, [height - MARGIN.bottom, MARGIN.top], false);
+    const y = new Axis(this.view.y, [height - MARGIN.bottom, MARGIN.top]);
+    const x = new Axis(this.view.x, [leftMargin(this.panel, y), width - MARGIN.right], { mayBeLog: this.view.is_log });
     Object.assign(this, { x, y });
     const longestStep = this.panel.y_unit === "°" ? PHASE_JUMP : Infinity;
     const regions = this.panel.regions.filter((region) => !this.hidden.has(region.label));
@@ -158,7 +157,7 @@ class LivePlot {
       const isLevel = series.x.length === 2 && series.y[0] === series.y[1];
       const isElsewhere = i !== undefined && !isLevel && xText(series.x[i]) !== xText(this.cursor);
       series.row.querySelector(".value").textContent = values.map((value) => this.yText(value)).join(" to ");
-      series.row.querySelector(".where").textContent = isElsewhere && !series.upper ? `at ${this.nearText(series.x[i])}` : "";
+      series.row.querySelector(".where").textContent = isElsewhere ? `at ${this.nearText(series.x[i])}` : "";
       if (values.length === 1 && series.color && !isLevel) {
         marks.push(svg("circle", { cx: place(x, series.x[i]), cy: place(y, values[0]), r: 3.5, fill: series.color }));
       }
