@@ -19,6 +19,7 @@ def tune_document(result: TuneResult) -> Document:
         "engine_notice": result.notice or None,
         **_candidate_entry(result.tuned),
         "nearest": _candidate_entry(result.nearest),
+        "ideal_misses": [check_entry(check) for check in result.ideal_misses],
         "suggested_limits": _suggestion_entry(result.suggestion) if result.suggestion else None,
     }
 

@@ -16,6 +16,11 @@ _EDGE_DIGITS = 5
 _NARROW_EDGE_DIGITS = 8
 _NARROW = 1.01  # the ratio of edges below which they need more digits
 _TYPED_DIGITS = 12
+_DELAY_DIGITS = 5
+_IDEAL_MISSES = (
+    "These values pass, but validate will fail the specification: the ideal circuit misses what follows. "
+    "Change [response] so that it does not, and tune again."
+)
 _REFERENCES = {"asked": "the asked curve", "drawn": "the circuit as drawn"}
 
 
@@ -36,22 +41,28 @@ def tune_lines(result: TuneResult) -> list[str]:
         lines.append(yield_line(result.tuned.tolerance))
     if not result.passed:
         lines += [_failure_line(result), *missed_lines(result.tuned.checks)]
+    if result.ideal_misses:
+        lines += [_IDEAL_MISSES, *missed_lines(result.ideal_misses)]
     if result.suggestion and result.suggestion.limits:
         lines += [_suggestion_line(result.suggestion), f"\n{limits_toml(result.suggestion.limits)}"]
     return lines
 
 
 def limits_toml(limits: Sequence[Limit]) -> str:
-    """Limits in dB, as they are typed into a design file."""
+    """Limits in dB or on delay, as they are typed into a design file."""
     tables = []
     for limit in limits:
         keys = {"of": limit.of, "port": limit.port}
         for key, frequency_hz in (("from", limit.low), ("to", limit.high)):
             keys[key] = None if frequency_hz is None else show(frequency_hz, "Hz", _TYPED_DIGITS)
         for key, bound in (("min", limit.min), ("max", limit.max)):
-            keys[key] = None if bound is None else f"{bound:g} dB"
+            keys[key] = None if bound is None else _bound_text(limit, bound)
         tables.append("[[limit]]\n" + "".join(f'{key} = "{text}"\n' for key, text in keys.items() if text))
     return "\n".join(tables)
+
+
+def _bound_text(limit: Limit, bound: float) -> str:
+    return show(bound, "s", _DELAY_DIGITS) if limit.of == "delay" else f"{bound:g} dB"
 
 
 def _values_table(result: TuneResult) -> Table:

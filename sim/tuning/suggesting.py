@@ -29,6 +29,7 @@ _GOOD_REJECTION_DB = 10.0
 _LEAST_REJECTION_DB = 3.0  # a limit that asks for less releases no stopband
 _PASSBAND_ROOM_DB = 0.1  # each bound is eased by this, and rounded outward to a multiple of it
 _STOPBAND_ROOM_DB = 0.5
+_DELAY_ROOM = 0.1  # of the asked delay_error
 _GRID_POINTS = 4000
 _NEAREST_TO_AN_EDGE = 1e-7
 _LEAST_DIGITS = 3
@@ -63,7 +64,9 @@ def suggest(
         stopping = [spans for band in stopbands if (spans := _stopband_spans(target, band))]
         spans = list(dict.fromkeys(span for options in (*passing, *stopping) for span in options))
         ranges = _ranges(tuned, target, spans, engine, budget, random)
-        limits += [_passband_limit(tuned, target, [ranges[span] for span in options]) for options in passing]
+        for options in passing:
+            passband = _passband_limit(tuned, target, [ranges[span] for span in options])
+            limits += [passband, *_purpose_limits(tuned, target, passband, engine, budget, random)]
         for options in stopping:
             limits += _stopband_limits(tuned, target, [ranges[span] for span in options])
     if not tuned.design.parts.tolerance:
@@ -153,6 +156,42 @@ def _passband_limit(tuned: CircuitUnderTest, target: Target, options: Sequence[_
     chosen = next((option for option in options if option.least_db >= asked_db - _MOST_SAG_DB), options[-1])
     most_db = None if target.output.is_passive_two_port else chosen.most_db
     return _limit(tuned, target, chosen.span, chosen.least_db, most_db, _PASSBAND_ROOM_DB)
+
+
+def _purpose_limits(
+    tuned: CircuitUnderTest,
+    target: Target,
+    passband: Limit,
+    engine: Engine,
+    budget: Budget,
+    random: np.random.Generator,
+) -> list[Limit]:
+    """A delay or a match that [response] asks for, over that limit's span. Limits on level alone would give it up."""
+    response = target.output.response
+    assert response
+    assert passband.low is not None
+    assert passband.high is not None
+    span = Span(passband.low, passband.high)
+
+    def extremes(of: str) -> tuple[float, float]:
+        floor = Requirement("", MEASURES[of], span, 0.0, at_most=False, port=target.output.name)
+        margins = _margins(tuned, [floor, replace(floor, at_most=True)], engine, budget, random)
+        over_floor, under_ceiling = np.quantile(margins, _LEFT_OUT, axis=0)
+        return float(over_floor), float(-under_ceiling)
+
+    found = []
+    if response.delay and response.delay_error:
+        least, most = extremes("delay")
+        room = _DELAY_ROOM * response.delay_error
+        least = min(least, response.delay - response.delay_error) - room
+        most = max(most, response.delay + response.delay_error) + room
+        found.append(passband.model_copy(update={"of": "delay", "min": least if least > 0 else None, "max": most}))
+    if response.reflection and target.output.probe.port:
+        worst_db = min(extremes("return-loss")[0], -float(decibels(response.reflection)))
+        least_db = _STOPBAND_ROOM_DB * (math.floor(worst_db / _STOPBAND_ROOM_DB) - 1)
+        if least_db > 0:
+            found.append(passband.model_copy(update={"of": "return-loss", "min": least_db, "max": None}))
+    return found
 
 
 def _stopband_limits(tuned: CircuitUnderTest, target: Target, options: Sequence[_Range]) -> list[Limit]:

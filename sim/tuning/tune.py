@@ -10,8 +10,8 @@ from ...spec.under_test import CircuitUnderTest
 from ..analyses.benches import benches, flattened
 from ..engines.simulators import Engine
 from ..tolerance.monte_carlo import CONFIRMING, Progress, ToleranceResult, run_tolerance
-from ..verdicts.checks import Check, outcome, worst
-from ..verdicts.judging import judge_built
+from ..verdicts.checks import SPECIFICATION, Check, outcome, worst
+from ..verdicts.judging import judge_built, judge_response
 from .budget import Budget
 from .choices import free_parts
 from .distance import Distance, distance, worst_deviation
@@ -57,7 +57,8 @@ class Candidate:
 class TuneResult(Displayed):
     """The values that were chosen, beside plain rounding. `synthesis` is the design with them fixed.
 
-    A design with no limits gets a `suggestion` of some.
+    A design with no limits gets a `suggestion` of some. If the values pass, `ideal_misses` are the checks that the
+    ideal circuit fails, and so `validate` will too.
     """
 
     synthesis: CircuitUnderTest
@@ -66,6 +67,7 @@ class TuneResult(Displayed):
     tuned: Candidate
     notice: str = ""
     suggestion: Suggestion | None = None
+    ideal_misses: tuple[Check, ...] = ()
 
     def __repr__(self) -> str:
         return f"<TuneResult {self.synthesis.design.name}: {outcome(self.tuned.checks)}>"
@@ -115,8 +117,18 @@ def run_tuning(
     kept = {name: pieces for name, pieces in after.values.items() if name in found or name in design.values}
     tuned = replace(under_test, design=design.model_copy(update={"values": kept}), built=builder.build(after.values))
     suggestion = None if design.limit else suggest(tuned, search.targets, engine, budget, seed)
+    misses = _ideal_misses(under_test, engine) if after.passed else ()
     budget.finish()
-    return TuneResult(tuned, engine.name, before, replace(after, values=kept), engine.notice, suggestion)
+    return TuneResult(tuned, engine.name, before, replace(after, values=kept), engine.notice, suggestion, misses)
+
+
+def _ideal_misses(under_test: CircuitUnderTest, engine: Engine) -> tuple[Check, ...]:
+    """Real parts can meet what ideal ones do not: their loss damps ringing, and tuning bends the curve."""
+    if under_test.prediction is None:
+        return ()
+    on_bench = benches(under_test, under_test.builder.ideal, engine)
+    checks = judge_response(on_bench, under_test, under_test.ideal_requirements).checks
+    return tuple(replace(check, verdict=SPECIFICATION) for check in checks if check.outcome == "FAIL")
 
 
 def _confirmed(
@@ -124,12 +136,13 @@ def _confirmed(
 ) -> Candidate:
     parts = under_test.design.parts
     built = under_test.builder.build(values)
+    under_test = replace(under_test, built=built)
     on_bench = benches(under_test, built.circuit, engine)
     checks = judge_built(on_bench, under_test).checks
     distances = tuple(distance(target, on_bench[target.output.name]) for target in wanted)
     if not parts.tolerance:
         return Candidate(values, checks, None, distances)
-    tolerance = run_tolerance(under_test, engine, parts.trials, seed, effort=_CONFIRMING, built=built)
+    tolerance = run_tolerance(under_test, engine, parts.trials, seed, effort=_CONFIRMING)
     known = {check.name for check in checks}
     further = (check for check in tolerance.checks if check.name not in known)
     return Candidate(values, (*checks, *further), tolerance, distances)

@@ -57,6 +57,56 @@ def test_any_op_amp_filter_comes_out_within_the_documented_distance(seed):
     assert measured <= result.tuned.deviation_db + 0.005 <= result.nearest.deviation_db + 0.005
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_any_ladder_comes_out_within_the_documented_distance(seed):
+    random = np.random.default_rng([seed, 1])
+    band = ("lowpass", "highpass", "bandpass")[seed % 3]
+    hz = float(10 ** random.uniform(5, 7.5))
+    ripple = (None, 0.1, 0.5)[random.integers(3)]
+    order = 3 if band == "bandpass" else int(random.choice([3, 5]))
+    edges = around(hz, hz * random.uniform(0.3, 0.8)) if band == "bandpass" else hz
+    response = {"band": band, "family": "chebyshev" if ripple else "butterworth", "ripple": ripple, "order": order}
+    ends = {"topology": "ladder", "source": 50, "load": 50}
+    result = polebench.tune(design(response, passband=edges, parts={"series": {"C": "E24"}}, **ends))
+    f, level = swept(result.synthesis.built_netlist, hz / 10, hz * 10)
+    measured = worst(level + 6.0206, asked(f, band, edges, order, ripple))
+    assert measured <= 0.5
+    assert measured <= result.tuned.deviation_db + 0.005
+    assert not result.ideal_misses
+
+
+def test_it_says_when_validate_will_fail_the_ideal_circuit():
+    limit = {"of": "overshoot", "max": "7%"}  # a third-order Butterworth has 8.15 %
+    given = design(family="butterworth", ripple=None, order=3, parts={"series": {"C": "E12"}}, limit=[limit])
+    result = polebench.tune(given, engine="builtin")
+    (missed,) = json.loads(polebench.to_json(result))["ideal_misses"]
+    assert result.passed
+    assert missed["value"] == pytest.approx(0.0815, abs=1e-4)
+    assert any("validate will fail" in line for line in tune_lines(result))
+
+
+@pytest.mark.parametrize(
+    ("keys", "kept"),
+    [
+        ({"band": "bandpass", "passband": [10.6e6, 10.8e6], "return_loss": 20, "topology": "match"}, "return-loss"),
+        (
+            {"band": "lowpass", "family": "equal-ripple-delay", "passband": 2e5, "delay": 1e-6, "delay_error": 2e-8},
+            "delay",
+        ),
+    ],
+)
+def test_the_limits_that_it_prints_keep_what_the_circuit_is_for(keys, kept):
+    base = {"topology": "ladder", "source": 50, "load": 1500 if kept == "return-loss" else 50} | keys
+    parts = {"series": {"C": "E12"}, "tolerance": "2%", "trials": 500}
+    result = polebench.tune(design(base, parts=parts), engine="builtin")
+    limits = tomllib.loads(tune_lines(result)[-1])["limit"]
+    values = {name: value for name, (value,) in result.tuned.values.items()}
+    pasted = validated(design(base, parts=parts, values=values, limit=limits), "builtin")
+    assert kept in [limit["of"] for limit in limits]
+    assert pasted.passed
+    assert pasted.tolerance.yield_ > 0.97
+
+
 @pytest.fixture(scope="module")
 def narrow():
     parts = COARSE | {"tolerance": {"R": "1%", "C": "2%"}, "trials": 4000}
