@@ -237,3 +237,16 @@ def test_with_no_response_a_part_is_judged_where_the_circuit_must_pass():
     stopping = {"of": "gain", "from": "10 MHz", "to": "20 MHz", "max": -20}
     result = result_of(own(cards, passing, stopping, on("C1", "current"), drive=1), "builtin")
     assert value_of(result, "current of C1, 1 kHz to 10 kHz") == pytest.approx(1 / abs(1e3 + 1 / (2j * math.pi * 1e-5)))
+
+
+def test_a_crystal_ladders_crystals_dissipate_what_does_not_reach_the_load():
+    ladder = {"band": "bandpass", "family": "butterworth", "order": 2, "topology": "crystal-ladder", "bandwidth": 1000}
+    ladder |= {"crystal": {"fs": "5 MHz", "lm": "70 mH", "cp": "3.5 pF"}, "source": "auto", "load": "auto"}
+    tone = {"from": 5.0007e6, "to": 5.0007e6}
+    limits = [on(name, "dissipation", **tone) for name in ("X1", "X2", "RL")]
+    limits.append({"of": "return-loss", "min": "1 dB", **tone})
+    result = result_of(design(ladder, power="1 mW", parts={"q": {"crystal": 50_000}}, limit=limits))
+    crystals = value_of(result, "dissipation of X1") + value_of(result, "dissipation of X2")
+    entering = 1e-3 * (1 - 10 ** (-value_of(result, "return loss") / 10))
+    assert crystals > 1e-4
+    assert crystals + value_of(result, "dissipation of RL") == pytest.approx(entering, rel=1e-6)
