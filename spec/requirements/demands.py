@@ -16,10 +16,10 @@ def of_ideal_parts(output: Output, limits: Sequence[Limit]) -> list[Requirement]
     return _whole_mask(output, IDEAL_REACH) + from_limits(limits, output, IDEAL_REACH)
 
 
-def of_real_parts(output: Output, limits: Sequence[Limit], *, by_mask: bool) -> list[Requirement]:
+def of_real_parts(output: Output, limits: Sequence[Limit], *, by_mask: bool, doubt: str = "") -> list[Requirement]:
     """The limits, or else the mask at about the design's level; and the shape wherever those say nothing."""
     said = _whole_mask(output, REAL_REACH) + level(output) if by_mask else from_limits(limits, output, REAL_REACH)
-    return said + shape(output, said)
+    return said + shape(output, said, doubt)
 
 
 def _whole_mask(output: Output, reach: float) -> list[Requirement]:

@@ -28,6 +28,7 @@ _POOR_Q = 30.0
 _MOST_FLAT_LOSS_DB = 10.0
 _REJECTION_DB = 3.0  # a ceiling nearer to the passband's level than this asks for no rejection
 _DELAY_SLACK = 0.25
+_REFLECTION_SLACK = 0.45  # of the way to total reflection: 20 dB of return loss may fall to 6 dB, a VSWR of 3
 _POINTS = 160
 _SHIFTS = np.linspace(-1, 1, 33)
 
@@ -57,8 +58,8 @@ def _on_level(demands: Sequence[Requirement]) -> list[Requirement]:
     return [r for r in demands if r.measure.is_level and not r.slip and not r.implied]
 
 
-def shape(output: Output, demands: Sequence[Requirement]) -> list[Requirement]:
-    """The requirements for all that `demands` leave unsaid."""
+def shape(output: Output, demands: Sequence[Requirement], doubt: str = "") -> list[Requirement]:
+    """The requirements for all that `demands` leave unsaid. They are too loose to dispel a `doubt` about the values."""
     if output.curve is None:
         return []
     found = []
@@ -66,6 +67,11 @@ def shape(output: Output, demands: Sequence[Requirement]) -> list[Requirement]:
         found += _passband(output, output.curve, band)
     for band in unspoken_stopbands(output, demands):
         found += _stopband(output.bands, output.curve, band)
+    if doubt and found:
+        why = f"{doubt}; correct that, or give a [[limit]] on level for each band"
+        found.append(replace(found[0], name="values against the design", slip=why))
+    if not any(r.measure.signal == "s11" and not r.slip for r in demands):
+        found += _match(output, unspoken_passbands(output, demands))
     if not any(r.measure.signal == "delay" and not r.slip for r in demands):
         found += _delay(output)
     return [replace(requirement, implied=True) for requirement in found]
@@ -151,6 +157,16 @@ def _skirt(bands: Bands, band: Span, grid: Floats, asked_db: Floats) -> slice:
     too_far = (prototype > _STOPBAND_REACH) | (abs(np.log(grid / edge)) > math.log(_STOPBAND_REACH))
     beyond = np.flatnonzero(too_far | (asked_db >= _DEEPEST_DB))
     return slice(beyond[-1], None) if band.open_low else slice(beyond[0] + 1)
+
+
+def _match(output: Output, passbands: Sequence[Span]) -> list[Requirement]:
+    """A matching network's level hardly shows whether it still matches, which is all that it is for."""
+    response = output.response
+    if response is None or response.family or not response.reflection:
+        return []
+    reflection = response.reflection + _REFLECTION_SLACK * (1 - response.reflection)
+    least_db = round(-float(decibels(reflection)), 1)
+    return [r for band in passbands for r in between(MEASURES["return-loss"], band, least_db, None)]
 
 
 def _delay(output: Output) -> list[Requirement]:

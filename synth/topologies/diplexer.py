@@ -78,7 +78,7 @@ def realise(design: Design) -> Realisation:
 
     def arm(asked: Response, unit: float, first: int) -> Realisation:
         """One arm, whose own unit lies at this frequency of the main arm's prototype."""
-        edges = _edges_at(response, unit)
+        edges = edges_at(response, unit)
         parts = (transform(each, asked.band, edges) for each in lowpass.arms)
         blocks = numbered(denormalised(parts, load, math.sqrt(edges[0] * edges[-1]), long_digits), first)
         moved = _to_band(function, asked.band, edges)
@@ -248,7 +248,7 @@ def _separate_at(response: Response, order: int, stop: float) -> _Split | None:
     return _Split(arm, function, math.sqrt(stop)) if worst_db <= response.edge_db + _ROUNDING_DB else None
 
 
-def _edges_at(response: Response, frequency: float) -> tuple[float, ...]:
+def edges_at(response: Response, frequency: float) -> tuple[float, ...]:
     """The real frequencies that fall on one frequency of the prototype."""
     factor = frequency if response.band in ("lowpass", "bandpass") else 1 / frequency
     edges = response.edges
@@ -261,13 +261,13 @@ def _complement(response: Response, split: _Split) -> Response:
     """What the second arm does: all that the first does, mirrored about the crossover."""
     mirror = (split.crossover / split.edge) ** 2
     stops = [prototype_frequency(response.band, response.edges, edge) for edge in response.stopband]
-    passband = _edges_at(response, mirror)
+    passband = edges_at(response, mirror)
     if passband[-1] / passband[0] > _WIDEST_BAND:
         raise NoCircuitError("[response] passband: the second arm's band would span over six decades; narrow this one")
     changes = {
         "band": _COMPLEMENT[response.band],
         "passband": passband,
-        "stopband": _edges_at(response, mirror / min(stops)) if stops else (),
+        "stopband": edges_at(response, mirror / min(stops)) if stops else (),
         "attenuation": (min(response.attenuation),) if stops else (),
     }
     return response.model_copy(update=dict.fromkeys(("bandwidth", "center", "midband", "delay")) | changes)
@@ -284,7 +284,7 @@ def _to_band(function: Zpk, band: str, edges: tuple[float, ...]) -> Zpk:
 def _notes(response: Response, split: _Split, main: Realisation, second: Realisation) -> Iterator[str]:
     if not response.fixed_order:
         yield f"Order {split.order} is the least that meets the mask."
-    crossovers = _edges_at(response, split.crossover / split.edge)
+    crossovers = edges_at(response, split.crossover / split.edge)
     loss_db = -float(decibels(split.function.at(split.crossover)))
     places = " and ".join(show(crossover, "Hz", 5) for crossover in crossovers)
     assert second.response
