@@ -8,6 +8,8 @@ from measure import POLEBENCH, header, row, timed
 from scipy import signal
 
 LADDER = {"band": "lowpass", "passband": 1e6, "topology": "ladder", "source": 50, "load": 50}
+FEW = 4
+MANY = 24
 
 
 def synthesis(_folder):
@@ -32,28 +34,18 @@ def _seconds(function, *arguments):
 
 
 def validation(folder):
-    """The shipped examples, over and over."""
-    names = list(polebench.examples())
-    for count in (len(names), 100):
+    """One example with real parts and a yield, over and over."""
+    for count in (FEW, MANY):
         for number in range(count):
-            polebench.new(names[number % len(names)], folder).rename(_made(folder / str(count)) / f"{number}.toml")
-    header(
-        "validate",
-        "Flags",
-        f"{len(names)} designs",
-        "100 designs",
-        "Each further design",
-        "Memory",
-        "Two cores over one",
-    )
+            polebench.new("lowpass-30m", folder).rename(_made(folder / str(count)) / f"{number}.toml")
+    header("validate", "Flags", f"{FEW} designs", f"{MANY} designs", "Each further design", "Memory")
     for flags in (["--no-report"], []):
         command = [*POLEBENCH, "validate", "--engine", "ngspice", "--out", folder / "out", *flags]
-        few, many, alone = (
-            timed([*command, folder / str(n)], cores) for n, cores in ((len(names), 2), (100, 2), (100, 1))
-        )
-        further = (many.seconds - few.seconds) / (100 - len(names))
+        few = timed([*command, folder / str(FEW)], cores=2)
+        many = timed([*command, folder / str(MANY)], cores=2)
+        further = (many.seconds - few.seconds) / (MANY - FEW)
         times = (f"{seconds:.2f} s" for seconds in (few.seconds, many.seconds, further))
-        row(*flags or ["with reports"], *times, f"{many.megabytes:.0f} MB", f"{alone.seconds / many.seconds:.2f}×")
+        row(*flags or ["with reports"], *times, f"{many.megabytes:.0f} MB")
 
 
 def _made(folder):

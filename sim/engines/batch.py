@@ -21,26 +21,20 @@ _ACCURATE = 1e-9  # relative, on the sample
 _DEPTH = 1e-6  # of a node's peak: below this the error is absolute
 _MOST_DENSE_UNKNOWNS = 400
 _CAREFUL_PIVOTS = (1e-3, 0.3)
-Loss = tuple[Floats | float, float]  # 1/Q of all coils, at each frequency, and of all capacitors
 
 
 class Batch:
-    """Node voltages of one linear circuit, for any factors on the `varied` elements.
+    """Node voltages of one linear circuit, for any factors on the `varied` elements."""
 
-    Only a batch that is made `lossy` can be run with a loss.
-    """
-
-    def __init__(
-        self, circuit: Circuit, varied: Sequence[str], nodes: Sequence[str], frequency_hz: Floats, lossy: bool = False
-    ) -> None:
+    def __init__(self, circuit: Circuit, varied: Sequence[str], nodes: Sequence[str], frequency_hz: Floats) -> None:
         self._circuit = circuit
         self._frequency_hz = frequency_hz
         # The sample is off nominal, so that only entries that are always equal look equal.
         random = np.random.default_rng(0)
         system = self._equations({name: random.uniform(0.99, 1.01, 1) for name in varied})
-        bases = self._bases((0.01, 0.001) if lossy else (0, 0))[:, :, :: max(len(frequency_hz) // _SAMPLED_POINTS, 1)]
+        bases = self._bases()[:, :, :: max(len(frequency_hz) // _SAMPLED_POINTS, 1)]
         with np.errstate(all="ignore"):
-            self._program = _best_program(system, [system.index[node] for node in nodes], bases, lossy=lossy)
+            self._program = _best_program(system, [system.index[node] for node in nodes], bases)
 
     @property
     def cost(self) -> int:
@@ -50,18 +44,16 @@ class Batch:
     def _equations(self, factors: Mapping[str, Floats]) -> Equations:
         return equations(self._circuit, lambda e: e.value * factors.get(e.name, 1.0), coil_currents=False)
 
-    def _bases(self, loss: Loss) -> Floats:
+    def _bases(self) -> Floats:
         """The real and the imaginary parts of 1/s, 1 and s."""
         s = 2j * np.pi * self._frequency_hz
-        powers = np.array([1 / (s * (1 - 1j * loss[0])), np.ones_like(s), s * (1 - 1j * loss[1])])
+        powers = np.array([1 / s, np.ones_like(s), s])
         return np.array([powers.real, powers.imag])
 
-    def blocks(
-        self, factors: Mapping[str, Floats], trials: int, loss: Loss = (0, 0)
-    ) -> Iterator[tuple[slice, Complexes]]:
+    def blocks(self, factors: Mapping[str, Floats], trials: int) -> Iterator[tuple[slice, Complexes]]:
         """For each block of trials, its voltages by node, trial and frequency; the next block reuses that array."""
         entries = self._equations(factors).entries
-        bases = self._bases(loss)
+        bases = self._bases()
         points = len(self._frequency_hz)
         sources: list[Any] = [step.source for step in self._program.steps.values() if step.operation is None]
         tables = {place: _coefficients(entries[place], trials) for place, _ in sources}
@@ -75,14 +67,6 @@ class Batch:
             block = slice(min(start, trials - size), min(start + size, trials))  # the last may overlap the one before
             yield block, run(block)
 
-    def voltages(self, factors: Mapping[str, Floats], trials: int, loss: Loss = (0, 0)) -> Complexes:
-        """Every voltage, by node, trial and frequency."""
-        found = [(block, volts.copy()) for block, volts in self.blocks(factors, trials, loss)]
-        whole = np.empty((len(found[0][1]), trials, len(self._frequency_hz)), dtype=complex)
-        for block, volts in found:
-            whole[:, block] = volts
-        return whole
-
 
 def _coefficients(entry: Mapping[int, Any], trials: int) -> Floats:
     table = np.zeros((trials, 3))
@@ -91,7 +75,7 @@ def _coefficients(entry: Mapping[int, Any], trials: int) -> Floats:
     return table
 
 
-def _best_program(system: Equations, wanted: list[int], bases: Floats, *, lossy: bool) -> Program:
+def _best_program(system: Equations, wanted: list[int], bases: Floats) -> Program:
     """The shortest program that is accurate on the sample; failing that, with stricter pivots, the most accurate."""
     exact = _dense_solution(system, bases)
     tried: list[tuple[float, Program]] = []
@@ -99,22 +83,20 @@ def _best_program(system: Equations, wanted: list[int], bases: Floats, *, lossy:
     careful = [Strategy(wanted[0], weakest, short_row=0) for weakest in _CAREFUL_PIVOTS]
     for strategies in (quick, careful) if exact is not None else (quick[:1],):
         for strategy in strategies:
-            program, sample = _recorded(system, wanted, bases, strategy, lossy=lossy)
+            program, sample = _recorded(system, wanted, bases, strategy)
             tried.append((0.0 if exact is None else _error(sample, exact[wanted]), program))
         if accurate := [program for error, program in tried if error < _ACCURATE]:
             return min(accurate, key=lambda program: len(program.steps))
     return min(tried, key=lambda pair: pair[0])[1]
 
 
-def _recorded(
-    system: Equations, wanted: list[int], bases: Floats, strategy: Strategy, *, lossy: bool
-) -> tuple[Program, Complexes]:
+def _recorded(system: Equations, wanted: list[int], bases: Floats, strategy: Strategy) -> tuple[Program, Complexes]:
     """One elimination as a program, and what it gives for the sample."""
     recorder = Recorder()
 
     def part(place: tuple[int, int], which: int) -> Real:
         entry = system.entries[place]
-        is_fixed = np.ndim(entry.get(0, 0)) == 0 and (set(entry) == {0} or not lossy)
+        is_fixed = np.ndim(entry.get(0, 0)) == 0
         if which == 0 and is_fixed:
             return (entry[0], None) if entry.get(0) else NOTHING
         sample = _coefficients(entry, 1)[0] @ bases[which]

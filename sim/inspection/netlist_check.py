@@ -44,7 +44,7 @@ def check_netlist(
     placed = drive(netlist, source, output, _ends_of(against)) if against else own
     shown = placed if own.is_bare else own
     notes = [*shown.notes, *placed.notes, engine.notice]
-    if own.is_bare and not against:
+    if own.is_bare and not against and not own.probe.source_ohms:
         notes.append("It is driven from 0 Ω and has only its own load; a design file can give it terminations.")
     try:
         result = _described(netlist, shown, engine, notes, warn=against is None)

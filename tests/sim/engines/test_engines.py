@@ -49,9 +49,8 @@ def test_every_example_passes_in_the_built_in_solver_and_in_a_batch(name):
     f = result.synthesis.reference_hz * np.geomspace(0.51, 2, 12)
     assert result.passed
     node = result.synthesis.probe.output[0]
-    assert Batch(flat_circuit(netlist), [], [node], f).voltages({}, 1)[0, 0] == pytest.approx(
-        voltages(netlist, f, node), rel=1e-8
-    )
+    ((_, volts),) = Batch(flat_circuit(netlist), [], [node], f).blocks({}, 1)
+    assert volts[0, 0] == pytest.approx(voltages(netlist, f, node), rel=1e-8)
 
 
 def test_loops_of_coils_and_floating_nodes_need_no_operating_point():
