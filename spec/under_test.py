@@ -21,6 +21,7 @@ from .parts.building import Builder, Built
 from .parts.names import name_mistakes
 from .requirements.data_ends import within_the_data
 from .requirements.demands import of_ideal_parts, of_real_parts
+from .requirements.doubts import doubted_values
 from .requirements.figure_mistakes import figure_mistakes
 from .requirements.measures import MEASURES
 from .requirements.requirement import Requirement
@@ -145,9 +146,10 @@ class CircuitUnderTest(Displayed):
     @cached_property
     def real_requirements(self) -> tuple[Requirement, ...]:
         """What a built or measured circuit must meet: the limits, or else the mask; and the shape elsewhere."""
+        doubt = doubted_values(self)
         found = []
         for output in self.outputs:
-            demands = of_real_parts(output, self._limits_at(output), by_mask=not self.design.limit)
+            demands = of_real_parts(output, self._limits_at(output), by_mask=not self.design.limit, doubt=doubt)
             found += self._placed(demands, output)
         return (*within_the_data(found, self.builder.models), *of_stress(self, as_built=True))
 

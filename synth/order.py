@@ -23,6 +23,7 @@ from ..spec.tables.response import Response
 from .approximation.families import FAMILIES
 from .refusal import Cure, Refusal, families
 from .topologies import TOPOLOGIES
+from .topologies.diplexer_bands import separate_bands
 from .topologies.topology import Realisation
 
 Maker = Callable[[Design], Realisation]
@@ -240,9 +241,11 @@ class _Orders:
         best = max(self.made, key=self._margin)
         response = self.design.asked
         weakest = min(self._rejections(best), key=lambda limit: limit.margin)
+        is_diplexer = bool(self.made[best].further)
         return Refusal(
             f"[[limit]]: no {response.family} up to order {MAX_ORDER} can be built that meets the "
             f"{weakest.requirement.name}: order {best} is {-weakest.margin:.3g} dB short",
+            separate_bands(self.design, self.deepest_db()) if is_diplexer else [],
             families(response, "chebyshev", "elliptic"),
             [Cure("an order that falls short", {"order": best})],
         )

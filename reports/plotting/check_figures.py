@@ -15,6 +15,7 @@ from .design_figures import circuit_figures
 from .levels import Figures, LevelPlots, return_loss
 from .plots import Curve
 from .style import BUILT, INK, LIMIT, PREDICTED
+from .views import close_view, roots_view, shown_bands
 
 _MOST_POINTS = 3000
 _DESIGN_POINTS = 1500
@@ -29,6 +30,7 @@ def check_figures(result: CheckResult) -> Figures:
     span = Span(f[0], f[-1])
     if result.synthesis and result.judged and result.checks:
         figures = _against_the_design(result, result.synthesis, result.judged)
+        figures |= _delay_figures(result, result.synthesis, result.judged)
     else:
         figures = _alone(result, span)
     if result.synthesis:
@@ -42,7 +44,7 @@ def check_figures(result: CheckResult) -> Figures:
         figures["return-loss"] = return_loss(span, [Curve("input", f, -decibels(own.s11))], demands)
     if result.poles is not None and len(result.poles):
         zeros = np.empty(0, dtype=complex) if result.zeros is None else result.zeros
-        figures["s-plane"] = plots.s_plane((result.poles, zeros))
+        figures["s-plane"] = plots.s_plane((result.poles, zeros), near=roots_view(result.summary.edges_hz))
     return figures
 
 
@@ -82,6 +84,17 @@ def _against_the_design(result: CheckResult, against: CircuitUnderTest, trace: T
     if result.noise_db is not None and result.noise_db > level.max() - _SHOWN_DEPTH_DB:
         curves.append(Curve("noise, rms", f[[0, -1]], np.full(2, result.noise_db), INK, dashed=True))
     return LevelPlots(main, trace, curves, demands).pair(span=None if result.engine else Span(f[0], f[-1]))
+
+
+def _delay_figures(result: CheckResult, against: CircuitUnderTest, trace: Trace) -> Figures:
+    """The group delay, if a limit bounds it."""
+    on_main = [r for r in against.real_requirements if r.port == against.main.name and not r.slip]
+    bounds = [(r, r.bound, r.at_most) for r in on_main if r.measure.signal == "delay"]
+    if not bounds or trace.delay_s is None:
+        return {}
+    span, linear = close_view(shown_bands(against.main, trace))
+    curves = [Curve(_label(result), trace.frequency_hz, trace.delay_s)]
+    return {"delay": plots.delay(span, curves, bounds, linear=linear)}
 
 
 def _alone(result: CheckResult, span: Span) -> Figures:

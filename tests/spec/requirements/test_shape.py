@@ -28,7 +28,7 @@ def no_level(base):
 
 
 def failed(result):
-    return [check.name for check in result.checks if not check.passed]
+    return [check.name for check in result.checks if check.outcome == "FAIL"]
 
 
 def test_a_wrong_decade_fails_the_band_that_no_limit_speaks_for():
@@ -92,3 +92,41 @@ def test_whatever_passes_is_within_the_documented_distance(name):
             on_the_skirt = ~in_passband & (nearby_db.min(1) < 40) & (abs(np.log(f / np.sqrt(edges[0] * edges[-1]))) < 1)
             assert (loss_db > 0.75 * nearby_db.min(1) - 3.2)[on_the_skirt].all()
     assert 2 < sum(outcomes) < 23
+
+
+@pytest.mark.parametrize(
+    "base",
+    [LOWPASS | {"family": "butterworth", "ripple": None, "order": 5}, ACTIVE | {"order": 3}],
+    ids=["ladder", "op-amps"],
+)
+def test_no_part_passes_a_decade_off(base):
+    for name, value in synthesised(base).values.items():
+        for factor in (0.1, 10):
+            wrong = synthesised(base, values={name: value * factor}, limit=no_level(base))
+            checks = judge_built(benches(wrong, wrong.built.circuit, choose_engine("builtin")), wrong).checks
+            assert not all(check.passed for check in checks), (name, factor)
+
+
+def test_a_doubted_value_is_named_and_limits_for_each_band_settle_it():
+    mild = LOWPASS | {"family": "butterworth", "ripple": None, "order": 5}
+    values = {"C1": synthesised(mild).values["C1"] / 10}
+    limits = [{"of": "loss", "from": 1e6, "to": 10e6, "max": 1}, {"of": "loss", "from": 90e6, "to": 200e6, "min": 30}]
+    doubted = validated(design(mild, values=values, limit=limits[:1]), "builtin")
+    assert doubted.outcome == "NOT JUDGED"
+    assert "C1 is 0.1 times its exact value" in doubted.worst.note
+    assert validated(design(mild, values=values, limit=limits), "builtin").passed
+
+
+def test_op_amp_stages_at_another_impedance_are_not_doubted():
+    values = {name: value * (10 if name[0] == "R" else 0.1) for name, value in synthesised(ACTIVE).values.items()}
+    assert validated(design(ACTIVE, values=values, limit=no_level(ACTIVE)), "builtin").passed
+
+
+def test_a_match_must_still_match_where_no_limit_speaks_for_that():
+    match = {"band": "bandpass", "passband": [10.6e6, 10.8e6], "return_loss": 20, "topology": "match"}
+    match |= {"source": 50, "load": 1500, "limit": [{"of": "delay", "max": "1 us"}]}
+    exact = synthesised(match).values["C2"]
+    assert validated(design(match, values={"C2": 1.1 * exact}), "builtin").passed
+    assert failed(validated(design(match, values={"C2": 1.3 * exact}), "builtin")) == [
+        "least return loss, 10.6 MHz to 10.8 MHz"
+    ]

@@ -121,3 +121,13 @@ def test_the_report_has_both_outputs_the_isolation_and_three_ports():
     *_, ideal_out2 = outputs_table(result).rows
     isolation = -ports.s_db[ports.f >= 420e6 - 1, 2, 1].max()
     assert ideal_out2[3:] == ("0.10 dB", "16.43 dB", f"{isolation:.2f} dB")
+
+
+def test_limits_for_two_separate_bands_are_told_the_stopband_that_meets_them():
+    limits = [
+        {"of": "loss", "port": "out2", "from": 430e6, "to": 440e6, "max": 0.5},
+        {"of": "loss", "port": "out2", "from": 144e6, "to": 148e6, "min": 38},
+    ]
+    with pytest.raises(NoCircuitError, match='stopband = "430 MHz", attenuation = "38 dB"'):
+        synthesised(APART, stopband=None, attenuation=None, limit=limits)
+    assert_passes(design(APART, stopband="430 MHz", attenuation="38 dB", limit=limits))
