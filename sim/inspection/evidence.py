@@ -103,7 +103,9 @@ class Evidence:
         f = self._frequency_hz
         if measure.signal == "delay":
             response = self.trace.response
-            jitter = noise_of(response) / abs(response[at]) / (4 * np.pi * np.gradient(f)[at])
+            aperture_hz = f[min(at + 1, len(f) - 1)] - f[max(at - 1, 0)]
+            radians = np.sqrt(2) * noise_of(response) / abs(response[at])  # between two points, each with its noise
+            jitter = radians / (2 * np.pi * aperture_hz)
             is_noise = not check.passed and -check.margin < _NOISE_PEAKS * jitter
             return "it is missed by less than the noise; sweep in wider steps" if is_noise else ""
         signal = getattr(self.trace, measure.signal)

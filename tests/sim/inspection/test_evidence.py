@@ -82,3 +82,12 @@ def test_s_parameters_are_converted_to_an_unterminated_design(ends):
     result = polebench.check(swept(FINE, wanted.values), against=wanted.design)
     assert result.judged.response == pytest.approx(wanted.prediction.at(FINE), rel=1e-4)
     assert not polebench.check(swept(FINE), against=wanted.design).passed
+
+
+def test_the_worst_of_very_many_noisy_points_is_no_failed_delay():
+    f = np.linspace(1e6, 30e6, 30_000)
+    s = lowpass_s_parameters(synthesised().values, f)
+    random = np.random.default_rng(1)
+    s[:, 1, 0] += 1e-3 * (random.normal(size=len(f)) + 1j * random.normal(size=len(f)))
+    limit = {"of": "delay", "from": 1e6, "to": 20e6, "max": "25 ns"}  # truly under 23 ns
+    assert last_limit(saved("a.s2p", touchstone_text(f, s)), limit).outcome == "NOT JUDGED"
