@@ -13,7 +13,7 @@ from ...spec.under_test import CircuitUnderTest
 from ..analyses.benches import flattened
 from ..analyses.spacing import landmarks
 from ..analyses.trace import Trace, local_maxima
-from ..measurements.measurement import noise_of
+from ..measurements.measurement import noise_of, phase_noise_near
 from ..verdicts.checks import AS_BUILT, Check, held, judge, not_judged
 
 _OPEN_END = 2.0  # a band with no other end counts as measured once the sweep reaches an octave into it
@@ -104,8 +104,8 @@ class Evidence:
         if measure.signal == "delay":
             response = self.trace.response
             aperture_hz = f[min(at + 1, len(f) - 1)] - f[max(at - 1, 0)]
-            radians = np.sqrt(2) * noise_of(response) / abs(response[at])  # between two points, each with its noise
-            jitter = radians / (2 * np.pi * aperture_hz)
+            radians = max(noise_of(response) / abs(response[at]), phase_noise_near(response, at))
+            jitter = np.sqrt(2) * radians / (2 * np.pi * aperture_hz)  # between two points, each with its noise
             is_noise = not check.passed and -check.margin < _NOISE_PEAKS * jitter
             return "it is missed by less than the noise; sweep in wider steps" if is_noise else ""
         signal = getattr(self.trace, measure.signal)

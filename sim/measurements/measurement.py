@@ -20,8 +20,10 @@ _FEW_GAPS_SHARE = 0.1  # and so many of a long one; any more, and the file is ta
 _GAPS_NAMED = 5
 _FEWEST_FOR_NOISE = 16
 _QUIETEST_POINTS = 12  # the fewest whose median is worth having
+_NEARBY_POINTS = 100  # each way
 _FOURTH_DIFFERENCE_GAIN = np.sqrt(70)  # on white noise: the root of 1 + 16 + 36 + 16 + 1
 _MEDIAN_OVER_RMS = np.sqrt(np.log(2))  # of complex Gaussian noise's magnitude
+_REAL_MEDIAN_OVER_RMS = 0.6745  # and of real Gaussian noise's
 
 
 @dataclass(frozen=True)
@@ -158,3 +160,15 @@ def noise_of(values: Complexes) -> float:
     weakest = np.argsort(strength)[: max(len(rough) // 4, _QUIETEST_POINTS)]
     # The smaller of two medians: a coarse sweep's own curvature inflates either, but seldom both.
     return float(min(np.median(rough[weakest]), np.median(rough)) / _MEDIAN_OVER_RMS)
+
+
+def phase_noise_near(values: Complexes, index: int) -> float:
+    """The jitter of the phase about one point, in radians, scaled as `noise_of` is.
+
+    An analyser's own jitter grows with the signal, so the weakest points do not show it.
+    """
+    nearby = values[max(index - _NEARBY_POINTS, 0) : index + _NEARBY_POINTS]
+    if len(nearby) < _FEWEST_FOR_NOISE:
+        return 0.0
+    rough = abs(np.diff(np.unwrap(np.angle(nearby)), 4)) / _FOURTH_DIFFERENCE_GAIN
+    return float(np.sqrt(2) * np.median(rough) / _REAL_MEDIAN_OVER_RMS)

@@ -84,10 +84,10 @@ def test_s_parameters_are_converted_to_an_unterminated_design(ends):
     assert not polebench.check(swept(FINE), against=wanted.design).passed
 
 
-def test_the_worst_of_very_many_noisy_points_is_no_failed_delay():
-    f = np.linspace(1e6, 30e6, 30_000)
+@pytest.mark.parametrize(("points", "most", "outcome"), [(20_000, "25 ns", "NOT JUDGED"), (400, "12 ns", "FAIL")])
+def test_the_jitter_of_an_analysers_phase_fails_no_delay_and_hides_no_plain_failure(points, most, outcome):
+    f = np.linspace(1e6, 300e6, points)
     s = lowpass_s_parameters(synthesised().values, f)
-    random = np.random.default_rng(1)
-    s[:, 1, 0] += 1e-3 * (random.normal(size=len(f)) + 1j * random.normal(size=len(f)))
-    limit = {"of": "delay", "from": 1e6, "to": 20e6, "max": "25 ns"}  # truly under 23 ns
-    assert last_limit(saved("a.s2p", touchstone_text(f, s)), limit).outcome == "NOT JUDGED"
+    s[:, 1, 0] *= np.exp(1j * np.random.default_rng(1).normal(0, 1e-3, points))
+    limit = {"of": "delay", "from": 1e6, "to": 20e6, "max": most}  # truly 18 to 23 ns
+    assert last_limit(saved("a.s2p", touchstone_text(f, s)), limit).outcome == outcome
