@@ -97,7 +97,7 @@ def test_as_built_keeps_the_ripple_inside_a_3_db_edge_and_the_gain():
     assert rippled.worst.name.startswith("ripple")
     assert not rippled.passed
     weak = validated(design(ACTIVE, order=1, gain=10, values={"R1B": 100}))
-    assert [check.name for check in weak.checks if not check.passed] == ["least gain, up to 1 kHz"]
+    assert [check.name for check in weak.checks if check.outcome == "FAIL"] == ["least gain, up to 1 kHz"]
 
 
 def test_all_wrong_rows_of_a_stock_list_come_at_once():
