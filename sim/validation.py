@@ -18,7 +18,7 @@ from .verdicts.judging import Judged, judge_built, judge_ideal, judge_response
 from .verdicts.passband import Passband, passband_figures
 
 if TYPE_CHECKING:
-    from .figures.findings import Findings
+    from .time_noise_power.findings import Findings
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def validate_design(under_test: CircuitUnderTest, engine: Engine, *, explain: bo
     if built:
         checks += built.checks
     if under_test.asks_beyond_the_sweep:
-        from .figures.findings import findings_of  # a design that asks for none need not load them
+        from .time_noise_power.findings import findings_of  # late, since most designs ask for none
 
         findings = findings_of(under_test, engine)
         simulation = replace(simulation, findings=findings)

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from .common import Document
 
 if TYPE_CHECKING:
-    from ...sim.figures.findings import Findings
-    from ...sim.figures.noise_findings import NoiseFinding
-    from ...sim.figures.power_findings import Clipping, CoilChoice, PartStress, PowerFinding
-    from ...sim.figures.time_findings import TimeFinding
+    from ...sim.time_noise_power.findings import Findings
+    from ...sim.time_noise_power.noise_findings import NoiseFinding
+    from ...sim.time_noise_power.power_findings import Clipping, CoilChoice, PartStress, PowerFinding
+    from ...sim.time_noise_power.time_findings import TimeFinding
 
 
 def findings_document(findings: "Findings") -> Document:

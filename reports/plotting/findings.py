@@ -17,10 +17,10 @@ from .levels import Figures
 from .style import INK, LIMIT, PREDICTED, SIMULATED, curve, finished, forbid, new_axes, over_frequency
 
 if TYPE_CHECKING:
-    from ...sim.figures.findings import Findings
-    from ...sim.figures.noise_findings import NoiseFinding
-    from ...sim.figures.power_findings import PowerFinding
-    from ...sim.figures.time_findings import TimeFinding
+    from ...sim.time_noise_power.findings import Findings
+    from ...sim.time_noise_power.noise_findings import NoiseFinding
+    from ...sim.time_noise_power.power_findings import PowerFinding
+    from ...sim.time_noise_power.time_findings import TimeFinding
 
 _PAST_SETTLING = 1.4
 _MOST_PARTS = 6  # in one plot

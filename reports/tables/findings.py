@@ -11,10 +11,10 @@ from ...netlists.devices import DEVICES
 from ...spec.under_test import CircuitUnderTest
 
 if TYPE_CHECKING:
-    from ...sim.figures.findings import Findings
-    from ...sim.figures.noise_findings import NoiseFinding
-    from ...sim.figures.power_findings import Clipping, PowerFinding, Worst
-    from ...sim.figures.time_findings import TimeFinding
+    from ...sim.time_noise_power.findings import Findings
+    from ...sim.time_noise_power.noise_findings import NoiseFinding
+    from ...sim.time_noise_power.power_findings import Clipping, PowerFinding, Worst
+    from ...sim.time_noise_power.time_findings import TimeFinding
 
 _MOST_CONTRIBUTIONS = 12
 

@@ -13,8 +13,8 @@ from ...spec.requirements.measures import FILL
 from ...spec.requirements.requirement import Requirement
 from ...spec.under_test import CircuitUnderTest
 from ..engines.simulators import Engine
-from ..figures.analyses import Gauges, judge_figures
-from ..figures.subject import Subject, one_trial, unless_unsolved
+from ..time_noise_power.analyses import Gauges, judge_figures
+from ..time_noise_power.subject import Subject, one_trial, unless_unsolved
 from ..verdicts.checks import AS_BUILT, Check
 from .sampling import Sampler
 from .scoring import Scorer

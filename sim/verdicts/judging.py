@@ -111,8 +111,8 @@ def _with_figures(
     unswept = [requirement for requirement in requirements if not requirement.measure.is_swept]
     if not unswept:
         return bounds
-    from ..figures.analyses import judge_figures  # a design that asks for none need not load them
-    from ..figures.subject import Subject
+    from ..time_noise_power.analyses import judge_figures  # late, since most designs ask for none
+    from ..time_noise_power.subject import Subject
 
     return bounds | judge_figures(Subject.on(benches, under_test), unswept, verdict)
 

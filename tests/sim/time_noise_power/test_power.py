@@ -218,7 +218,7 @@ def test_a_design_that_asks_for_none_loads_none():
     script = f"import polebench, sys; polebench.validate({str(example('lowpass-30m'))!r}, engine='builtin', jobs=1, report=False); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True).stdout
     assert "polebench.sim.tolerance.trials" in loaded
-    assert "polebench.sim.figures" not in loaded
+    assert "polebench.sim.time_noise_power" not in loaded
 
 
 def test_a_crystals_drive_level():
