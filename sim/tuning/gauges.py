@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...base.arrays import Flags, Floats
+from ...base.arrays import Flags, Floats, decibels
 from ...netlists.blocks import Part
 from ...spec.parts.building import Built
 from ...spec.requirements.bands import Span
@@ -21,7 +21,7 @@ from ..engines.simulators import Engine, frequencies
 from ..tolerance.trials import Trials
 from .budget import Budget, trial_cost
 from .choices import log_of
-from .targets import FOLLOWED_DB, Target, deviation_db, inside
+from .targets import FOLLOWED_DB, Target, deviation_db, inside, passing_spans
 
 MOST_DRAWS = 12_000
 _TRIALS_AT_ONCE = 4096
@@ -31,6 +31,9 @@ _POINTS_A_SPAN = 4
 _SPARE_SPANS = 4  # for the passbands, whose peak some requirements refer to
 _CURVE_POINTS_A_POLE = 12
 _MOST_CURVE_POINTS = 400
+_KNEE_POINTS = 2000
+_ONE_PERCENT_UP = 1.01
+_STEEP_DB = 3.0  # for 1 % in frequency; the ordinary points follow a gentler skirt
 _POINTS_A_PIECE = 5
 _MOST_PIECES = 24
 _PROBED = 0.02  # by how much all parts are varied to find how fast each margin moves
@@ -101,7 +104,7 @@ class Curves(Gauge):
         watched = [
             Requirement("level", MEASURES["gain"], band, 0.0, at_most=True, port=target.output.name)
             for target in self.targets
-            for band in target.held
+            for band in (*target.held, *_knees(rig, target))
         ]
         points = min(_LEAST_POINTS + _CURVE_POINTS_A_POLE * rig.poles, _MOST_CURVE_POINTS)
         super().__init__(rig, rig.trials(watched, points + _POINTS_A_SPAN * len(watched)))
@@ -184,6 +187,16 @@ class Margins(Gauge):
         margins = self.trials.scorer.margins(probes * self.draws[:count])
         spreads = [margins[:, self._owners == owner].min(1).std() for owner in range(len(self.requirements))]
         return np.maximum(spreads, [_LEAST_SCALE * (abs(r.bound) or 1) for r in self.requirements])
+
+
+def _knees(rig: Rig, target: Target) -> list[Span]:
+    """Where a steep, held skirt stops being followed dB for dB. Its deviation has a sharp peak there."""
+    roots = landmarks(rig.under_test, flattened(rig.built.circuit))
+    frequency_hz = np.unique(frequencies(spread_over([target.whole], _KNEE_POINTS, roots)))
+    followed = passing_spans(frequency_hz, target.size(frequency_hz), FOLLOWED_DB)
+    ends = np.array([(span.low, span.high) for span in followed]).ravel()
+    nudged_db = abs(decibels(target.size(ends * _ONE_PERCENT_UP)) - decibels(target.size(ends)))
+    return [Span(hz, hz) for hz in ends[inside(ends, target.held) & (nudged_db > _STEEP_DB)].tolist()]
 
 
 def _pieces(rig: Rig, requirement: Requirement) -> list[Requirement]:
