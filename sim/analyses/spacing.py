@@ -16,6 +16,7 @@ from .eigenvalues import rough_poles
 
 _SEGMENT_POINTS = 8
 _FINE_POINTS = 400
+_WIDTHS = np.sinh(np.linspace(-8, 8, 33))  # distances from a root, in its own widths
 _SPUR_WANDER = 0.02  # about how far tolerances move a resonance
 
 
@@ -44,7 +45,7 @@ def spread_over(
     if not len(edges) <= points <= MAX_POINTS:
         raise InputError(f"--points: give from {len(edges)} (the limits' edges) to {MAX_POINTS:,}")
     gaps = [(a, b) for a, b in pairwise(edges) if any(span.low <= a and b <= span.high for span in spans)]
-    fine = [np.unique(np.r_[np.geomspace(a, b, _FINE_POINTS), np.linspace(a, b, _FINE_POINTS)]) for a, b in gaps]
+    fine = [_fine_grid(low, high, roots) for low, high in gaps]
     paths = [_path(frequencies, roots) for frequencies in fine]
     weights = np.sqrt([path[-1] - path[0] for path in paths])
     shares = np.r_[0, np.cumsum(weights)] / (weights.sum() or 1)
@@ -57,6 +58,15 @@ def spread_over(
         runs = count if count < _SEGMENT_POINTS else max(count // segment_points, 1)
         segments += [(float(run[0]), float(run[-1]), len(run)) for run in np.array_split(inner, runs)]
     return sorted(segments)
+
+
+def _fine_grid(low: float, high: float, roots: Complexes) -> Floats:
+    """Even steps, and more around each root that is narrower than one of those, as a crystal's is."""
+    step = np.log(high / low) / _FINE_POINTS
+    sharp = roots[-roots.real < step * roots.imag]
+    around = (sharp.imag[:, None] + sharp.real[:, None] * _WIDTHS).ravel()
+    even = np.r_[np.geomspace(low, high, _FINE_POINTS), np.linspace(low, high, _FINE_POINTS)]
+    return np.unique(np.r_[even, around[(low < around) & (around < high)]])
 
 
 def _path(frequency_hz: Floats, roots: Complexes) -> Floats:
