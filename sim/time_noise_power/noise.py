@@ -188,11 +188,12 @@ def _reading(subject: Subject, noise: Noise, requirement: Requirement) -> Readin
         return Reading.unknown(why)
     left_out = noise.noisy.left_out
     note = "; ".join(f"without {lack.what}: {lack.cure}" for lack in left_out)
+    is_least = any(lack.is_decisive for lack in left_out)
     if requirement.measure.signal == "noise":
         volts = math.sqrt(noise.quadrature(requirement.span, subject.landmarks).sums.sum())
-        return Reading(volts, note=note, is_least=bool(left_out))
+        return Reading(volts, note=note, is_least=is_least)
     factor, frequency_hz = noise.factors_over(requirement.span, subject.landmarks).highest(0)
-    return Reading(float(decibels_of(factor)), frequency_hz, note, is_least=bool(left_out))
+    return Reading(float(decibels_of(factor)), frequency_hz, note, is_least=is_least)
 
 
 class NoiseGauge:

@@ -35,10 +35,11 @@ class NoiseSource:
 
 @dataclass(frozen=True)
 class LeftOut:
-    """Noise that is not modelled, and how to give it."""
+    """Noise that is not modelled, and how to give it. It `is_decisive` if it is all the noise of a real amplifier."""
 
     what: str
     cure: str
+    is_decisive: bool = False
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,7 @@ def _lack_of(amplifier: Amplifier, subject: Subject) -> LeftOut | None:
     if amplifier.role == "tube":
         table = under_test.design.circuit.device
         has_req = (under_test.device and under_test.device.req) or (table and table.gives("req"))
-        return None if has_req else LeftOut("the noise of device", "give it a req")
+        return None if has_req else LeftOut("the noise of device", "give it a req", is_decisive=True)
     real = under_test.design.parts
     if amplifier.input_stage is None and amplifier.name in real.voltage_noise:
         return None
@@ -171,4 +172,9 @@ def _lack_of(amplifier: Amplifier, subject: Subject) -> LeftOut | None:
         return None
     keys = " and ".join(f"{kind}_noise" for kind in kinds)
     by_name = "" if amplifier.role == "op-amp" else ", by its name"
-    return LeftOut(f"the {' and '.join(kinds)} noise of {amplifier.role}", f"give [parts] {keys}{by_name}")
+    is_real = amplifier.role == "op-amp" and (real.gives("gbw") or real.gives("opamp_gain"))
+    return LeftOut(
+        f"the {' and '.join(kinds)} noise of {amplifier.role}",
+        f"give [parts] {keys}{by_name}",
+        is_decisive=is_real and len(kinds) == len(tables),
+    )

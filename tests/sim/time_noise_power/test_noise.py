@@ -93,40 +93,50 @@ def test_the_5847s_report():
 
 
 @pytest.mark.parametrize(
-    ("base", "changes", "named"),
+    ("base", "changes", "named", "outcome"),
     [
-        (ACTIVE, {}, "the voltage and current noise of op-amp XU1, XU2"),
-        (AMPLIFIER, {"device": {"gm": "12 mS", "cin": "7 pF", "cout": "3 pF"}}, "the noise of device X1, X2, X3, X4"),
+        (ACTIVE, {}, "the voltage and current noise of op-amp XU1, XU2", "PASS"),
+        (ACTIVE, {"parts": {"gbw": "1 GHz"}}, "the voltage and current noise of op-amp XU1, XU2", "NOT JUDGED"),
+        (
+            AMPLIFIER,
+            {"device": {"gm": "12 mS", "cin": "7 pF", "cout": "3 pF"}},
+            "the noise of device X1, X2, X3, X4",
+            "NOT JUDGED",
+        ),
     ],
 )
-def test_what_is_not_modelled_is_named(base, changes, named):
+def test_what_is_not_modelled_is_named(base, changes, named, outcome):
     result = result_of(design(base, limit=[{"of": "noise", "max": "10 mV"}], **changes), "builtin")
     assert named in check_of(result, "most noise").note
     assert any(named in warning for warning in json.loads(polebench.to_json(result))["warnings"])
-    assert result.outcome == "NOT JUDGED"
+    assert result.outcome == outcome
 
 
 def test_a_limit_that_is_missed_even_without_some_noise_fails():
     assert result_of(design(ACTIVE, limit=[{"of": "noise", "max": "1 nV"}]), "builtin").outcome == "FAIL"
 
 
-def test_no_command_passes_without_an_op_amps_noise_until_it_is_given():
-    parts = {"series": "E96", "tolerance": "1%", "trials": 50, "voltage_noise": "4 nV"}
+def test_no_command_passes_without_a_real_op_amps_noise_until_it_is_given():
+    parts = {"series": "E96", "tolerance": "1%", "trials": 50, "gbw": "1 GHz"}
     limit = [{"of": "noise", "max": "10 mV"}]
     lacking = design(ACTIVE, order=2, parts=parts, limit=limit)
     trials = polebench.tolerance(lacking, engine="builtin")
     assert trials.yield_ == 1
     assert not trials.passed
     assert not polebench.tune(lacking, engine="builtin").passed
-    assert polebench.tolerance(design(ACTIVE, parts=parts | {"current_noise": 0}, limit=limit), engine="builtin").passed
+    assert polebench.tolerance(
+        design(ACTIVE, parts=parts | {"voltage_noise": "4 nV"}, limit=limit), engine="builtin"
+    ).passed
 
 
 def test_a_source_can_be_called_silent():
     device = {"gm": "12 mS", "cin": "7 pF", "cout": "3 pF", "req": 0}
     assert result_of(design(AMPLIFIER, device=device, limit=[{"of": "noise", "max": "10 mV"}]), "builtin").passed
     cards = "V1 g 0 AC 1\nRS g a 100\nV2 a 0 0\nH1 out 0 V2 500"
-    assert result_of(own(cards, FIGURE, input="V1")).outcome == "NOT JUDGED"
-    assert result_of(own(cards, FIGURE, input="V1", parts={"voltage_noise": {"H1": 0}})).passed
+    assert "H1" in check_of(result_of(own(cards, FIGURE, input="V1")), "most noise").note
+    assert not check_of(
+        result_of(own(cards, FIGURE, input="V1", parts={"voltage_noise": {"H1": 0}})), "most noise"
+    ).note
     assert "has no input" in validated(own(cards, FIGURE, input="V1", parts={"voltage_noise": {"H1": "1 nV"}})).error
 
 
