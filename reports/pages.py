@@ -42,7 +42,7 @@ _LONGEST_LISTING = 60_000  # characters
 MEANINGS = {
     SYNTHESIS: "The ideal netlist, simulated, equals the prediction.",
     SPECIFICATION: "The ideal netlist meets the mask and the limits.",
-    AS_BUILT: "With real parts it meets the limits, and is the asked filter where they say nothing.",
+    AS_BUILT: "With real parts it meets the limits, and keeps to any [response] where they say nothing.",
 }
 
 
