@@ -53,7 +53,7 @@ JSON = {
     "Synthesis": "format name summary order source_ohms load_ohms parts spread notes warnings",
     "Run": "format passed designs",
     "ToleranceResult": "format name passed yield interval trials seed points engine engine_notice failures sensitivities checks",
-    "TuneResult": "format name passed engine engine_notice yield interval values checks deviation_db distances nearest suggested_limits",
+    "TuneResult": "format name passed engine engine_notice yield interval values checks deviation_db distances nearest ideal_misses suggested_limits",
     "CheckResult": "format file passed engine summary checks suspects notes poles zeros response diagnosis",
 }
 
