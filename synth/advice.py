@@ -80,9 +80,10 @@ def _mismatch(design: Design, realised: Realisation) -> Iterator[str]:
     loss_db = float(decibels(matched_gain(source, load) / realised.prediction.peak()))
     if loss_db < _LARGE_MISMATCH_DB:
         return
-    cures = [f'equal ends (load = "{ohms(source)}")']
-    if "match" in TOPOLOGIES:
-        cures[0] += ' and, to reach the real load, a network of topology = "match" over the band that is used'
+    cures = [
+        f'equal ends (load = "{ohms(source)}") and, to reach the real load, '
+        'a network of topology = "match" over the band that is used'
+    ]
     if tanks := _coupled_tanks(design, realised):
         cures.insert(0, str(tanks[0]))
     yield (
