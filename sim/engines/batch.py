@@ -1,10 +1,11 @@
 """The built-in engine, vectorised: one circuit solved for many sets of values at many frequencies.
 
 The circuit's sparse elimination is worked out once, as a program. Running that on a block of trials that fits the
-cache is what makes Monte Carlo fast.
+cache, and at only a few of the frequencies, is what makes Monte Carlo fast.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,25 @@ import numpy as np
 from ...base.arrays import Complexes, Floats
 from ...netlists.circuit import Circuit
 from .elimination import DRIVE, Row, Strategy, eliminate
+from .interpolation import Interpolation, interpolation
 from .nodal import Equations, equations
 from .program import NOTHING, ZERO, Program, Real, Recorder
 
 _BLOCK_POINTS = 16_000  # trials × frequencies in one array: a few of these stay in the second-level cache
 _SAMPLED_POINTS = 24
+_SAMPLED_TRIALS = 4
 _ACCURATE = 1e-9  # relative, on the sample
 _DEPTH = 1e-6  # of a node's peak: below this the error is absolute
 _MOST_DENSE_UNKNOWNS = 400
 _CAREFUL_PIVOTS = (1e-3, 0.3)
+
+
+@dataclass(frozen=True)
+class _Programs:
+    """One elimination: for the voltages alone, and with the determinant before them."""
+
+    voltages: Program
+    with_determinant: Program
 
 
 class Batch:
@@ -29,43 +40,85 @@ class Batch:
     def __init__(self, circuit: Circuit, varied: Sequence[str], nodes: Sequence[str], frequency_hz: Floats) -> None:
         self._circuit = circuit
         self._frequency_hz = frequency_hz
-        # The sample is off nominal, so that only entries that are always equal look equal.
+        # The samples are off nominal, so that only entries that are always equal look equal.
         random = np.random.default_rng(0)
         system = self._equations({name: random.uniform(0.99, 1.01, 1) for name in varied})
-        bases = self._bases()[:, :, :: max(len(frequency_hz) // _SAMPLED_POINTS, 1)]
+        usual = self._equations({name: random.uniform(0.99, 1.01, _SAMPLED_TRIALS) for name in varied})
+        bases = _bases(frequency_hz[:: max(len(frequency_hz) // _SAMPLED_POINTS, 1)])
         with np.errstate(all="ignore"):
-            self._program = _best_program(system, [system.index[node] for node in nodes], bases)
+            self._programs = _best_programs(system, [system.index[node] for node in nodes], bases)
+            self._interpolation = self._proven_interpolation(usual) if varied else None
 
     @property
     def cost(self) -> int:
-        """The arithmetic operations in one trial."""
-        return len(self._program.steps) * len(self._frequency_hz)
+        """The arithmetic operations in one trial, if every point of it is solved."""
+        return len(self._programs.voltages.steps) * len(self._frequency_hz)
+
+    def blocks(self, factors: Mapping[str, Floats], trials: int) -> Iterator[tuple[slice, Complexes]]:
+        """For each block of trials, its voltages by node, trial and frequency; the next block reuses that array."""
+        system = self._equations(factors)
+        blocks = _blocks(trials, len(self._frequency_hz))
+        size = blocks[0].stop
+        solve = _bound(self._programs.voltages, system, trials, size, self._frequency_hz)
+        if self._interpolation is None:
+            yield from ((block, solve(block)) for block in blocks)
+            return
+        known = self._with_determinant(system, trials, self._frequency_hz[self._interpolation.solved])
+        interpolate = self._interpolation.bound(known, size)
+        for block in blocks:
+            voltages = interpolate(block)
+            yield block, solve(block) if voltages is None else voltages
 
     def _equations(self, factors: Mapping[str, Floats]) -> Equations:
         return equations(self._circuit, lambda e: e.value * factors.get(e.name, 1.0), coil_currents=False)
 
-    def _bases(self) -> Floats:
-        """The real and the imaginary parts of 1/s, 1 and s."""
-        s = 2j * np.pi * self._frequency_hz
-        powers = np.array([1 / s, np.ones_like(s), s])
-        return np.array([powers.real, powers.imag])
+    def _with_determinant(self, system: Equations, trials: int, frequency_hz: Floats) -> Complexes:
+        """The determinant and then each voltage, by trial and frequency."""
+        program = self._programs.with_determinant
+        blocks = _blocks(trials, len(frequency_hz))
+        solve = _bound(program, system, trials, blocks[0].stop, frequency_hz)
+        found = np.empty((len(program.outputs), trials, len(frequency_hz)), dtype=complex)
+        for block in blocks:
+            found[:, block] = solve(block)
+        return found
 
-    def blocks(self, factors: Mapping[str, Floats], trials: int) -> Iterator[tuple[slice, Complexes]]:
-        """For each block of trials, its voltages by node, trial and frequency; the next block reuses that array."""
-        entries = self._equations(factors).entries
-        bases = self._bases()
-        points = len(self._frequency_hz)
-        sources: list[Any] = [step.source for step in self._program.steps.values() if step.operation is None]
-        tables = {place: _coefficients(entries[place], trials) for place, _ in sources}
+    def _proven_interpolation(self, usual: Equations) -> Interpolation | None:
+        """The interpolation, if it gives for some usual trials what solving every point gives."""
+        sample = self._with_determinant(usual, _SAMPLED_TRIALS, self._frequency_hz)
+        found = interpolation(usual, self._frequency_hz, sample, len(self._programs.voltages.steps))
+        if found is None:
+            return None
+        voltages = found.bound(sample[:, :, found.solved], _SAMPLED_TRIALS)(slice(None))
+        return found if voltages is not None and _error(voltages, sample[1:]) < _ACCURATE else None
 
-        def load(source: tuple[tuple[int, int], int], block: slice, out: Floats) -> None:
-            np.dot(tables[source[0]][block], bases[source[1]], out)
 
-        size = min(max(_BLOCK_POINTS // points, 1), trials)
-        run = self._program.bound((size, points), load)
-        for start in range(0, trials, size):
-            block = slice(min(start, trials - size), min(start + size, trials))  # the last may overlap the one before
-            yield block, run(block)
+def _bases(frequency_hz: Floats) -> Floats:
+    """The real and the imaginary parts of 1/s, 1 and s."""
+    s = 2j * np.pi * frequency_hz
+    powers = np.array([1 / s, np.ones_like(s), s])
+    return np.array([powers.real, powers.imag])
+
+
+def _blocks(trials: int, points: int) -> list[slice]:
+    """Blocks of one size that cover the trials. The last may overlap the one before."""
+    size = min(max(_BLOCK_POINTS // points, 1), trials)
+    starts = (min(start, trials - size) for start in range(0, trials, size))
+    return [slice(start, start + size) for start in starts]
+
+
+def _bound(
+    program: Program, system: Equations, trials: int, size: int, frequency_hz: Floats
+) -> Callable[[slice], Complexes]:
+    """A function that runs the program on a block of this size."""
+    bases = _bases(frequency_hz)
+    sources: list[Any] = [step.source for step in program.steps.values() if step.operation is None]
+    tables = {place: _coefficients(system.entries[place], trials) for place, _ in sources}
+
+    def load(source: tuple[tuple[int, int], int], block: slice, out: Floats) -> None:
+        place, part = source
+        np.dot(tables[place][block], bases[part], out)
+
+    return program.bound((size, len(frequency_hz)), load)
 
 
 def _coefficients(entry: Mapping[int, Any], trials: int) -> Floats:
@@ -75,22 +128,23 @@ def _coefficients(entry: Mapping[int, Any], trials: int) -> Floats:
     return table
 
 
-def _best_program(system: Equations, wanted: list[int], bases: Floats) -> Program:
+def _best_programs(system: Equations, wanted: list[int], bases: Floats) -> _Programs:
     """The shortest program that is accurate on the sample; failing that, with stricter pivots, the most accurate."""
     exact = _dense_solution(system, bases)
-    tried: list[tuple[float, Program]] = []
+    tried: list[tuple[float, _Programs]] = []
     quick = [Strategy(last, short_row=short) for last in dict.fromkeys(wanted[:2]) for short in (2, 1)]
     careful = [Strategy(wanted[0], weakest, short_row=0) for weakest in _CAREFUL_PIVOTS]
     for strategies in (quick, careful) if exact is not None else (quick[:1],):
         for strategy in strategies:
-            program, sample = _recorded(system, wanted, bases, strategy)
-            tried.append((0.0 if exact is None else _error(sample, exact[wanted]), program))
-        if accurate := [program for error, program in tried if error < _ACCURATE]:
-            return min(accurate, key=lambda program: len(program.steps))
+            programs, sample = _recorded(system, wanted, bases, strategy)
+            tried.append((0.0 if exact is None else _error(sample, exact[wanted]), programs))
+        accurate = [programs for error, programs in tried if error < _ACCURATE]
+        if accurate:
+            return min(accurate, key=lambda programs: len(programs.voltages.steps))
     return min(tried, key=lambda pair: pair[0])[1]
 
 
-def _recorded(system: Equations, wanted: list[int], bases: Floats, strategy: Strategy) -> tuple[Program, Complexes]:
+def _recorded(system: Equations, wanted: list[int], bases: Floats, strategy: Strategy) -> tuple[_Programs, Complexes]:
     """One elimination as a program, and what it gives for the sample."""
     recorder = Recorder()
 
@@ -109,9 +163,9 @@ def _recorded(system: Equations, wanted: list[int], bases: Floats, strategy: Str
             rows[place[0]][place[1]] = value
     for row, drive in system.drive.items():
         rows[row][DRIVE] = ((drive, None), NOTHING)
-    outputs = eliminate(rows, wanted, recorder, strategy)
-    samples = [np.broadcast_to(recorder.sample(value), bases.shape[2]) for value in outputs]
-    return Program(recorder, outputs), np.array(samples)
+    determinant, *voltages = eliminate(rows, wanted, recorder, strategy)
+    samples = [np.broadcast_to(recorder.sample(value), bases.shape[2]) for value in voltages]
+    return _Programs(Program(recorder, voltages), Program(recorder, [determinant, *voltages])), np.array(samples)
 
 
 def _dense_solution(system: Equations, bases: Floats) -> Complexes | None:
@@ -133,5 +187,5 @@ def _dense_solution(system: Equations, bases: Floats) -> Complexes | None:
 
 
 def _error(found: Complexes, exact: Complexes) -> float:
-    floor = np.maximum(_DEPTH * abs(exact).max(1, keepdims=True), 1e-300)
+    floor = np.maximum(_DEPTH * abs(exact).max(axis=-1, keepdims=True), 1e-300)
     return float(np.nan_to_num(abs(found - exact) / np.maximum(abs(exact), floor), nan=np.inf).max())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.errors import SimulatorError
-from .program import ZERO, Recorder, Value
+from .program import ONE, ZERO, Recorder, Value
 
 DRIVE = -1  # the column of the right-hand side
 Row = dict[int, Value]
@@ -26,18 +26,24 @@ class Strategy:
 
 
 def eliminate(rows: dict[int, Row], wanted: list[int], recorder: Recorder, strategy: Strategy) -> list[Value]:
-    """The wanted unknowns, by Markowitz's rule and then substitution back. The rows are used up."""
+    """The determinant but for its sign, and then the wanted unknowns. The rows are used up.
+
+    The pivots follow Markowitz's rule.
+    """
     done: list[tuple[int, Value, Row]] = []
+    determinant = ONE
     while rows:
         top, column = _pivot(rows, recorder, strategy)
         pivot_row = rows.pop(top)
         pivot = pivot_row.pop(column)
         inverse = recorder.inverse(pivot)
         can_scale = _is_moderate(pivot, recorder)
+        scaled_rows = 0
         for row in (row for row in rows.values() if column in row):
             factor = row.pop(column)
             if can_scale and len(row) <= strategy.short_row:
                 row |= {other: recorder.times(value, pivot) for other, value in row.items()}
+                scaled_rows += 1
             else:
                 factor = recorder.times(factor, inverse)
             for other, value in pivot_row.items():
@@ -45,13 +51,16 @@ def eliminate(rows: dict[int, Row], wanted: list[int], recorder: Recorder, strat
                 if row[other] == ZERO:
                     del row[other]
         done.append((column, inverse, pivot_row))
+        # The determinant has the pivot as a factor, and each scaled row has put that into the later pivots.
+        for factor in [inverse] * (scaled_rows - 1) if scaled_rows else [pivot]:
+            determinant = recorder.times(determinant, factor)
     solved: dict[int, Value] = {}
     for column, inverse, row in reversed(done):
         total = row.pop(DRIVE, ZERO)
         for other, value in row.items():
             total = recorder.minus(total, recorder.times(value, solved[other]))
         solved[column] = recorder.times(total, inverse)
-    return [solved[column] for column in wanted]
+    return [determinant, *(solved[column] for column in wanted)]
 
 
 def _is_moderate(pivot: Value, recorder: Recorder) -> bool:

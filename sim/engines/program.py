@@ -17,6 +17,7 @@ Real = tuple[float, int | None]
 Value = tuple[Real, Real]
 NOTHING: Real = (0.0, None)
 ZERO: Value = (NOTHING, NOTHING)
+ONE: Value = ((1.0, None), NOTHING)
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ class Program:
     """The steps that some outputs need, each with a buffer that is reused once its value has had its last use."""
 
     def __init__(self, recorder: Recorder, outputs: Sequence[Value]) -> None:
-        self._outputs = outputs
+        self.outputs = outputs
         steps = recorder.steps
         kept = {step for value in outputs for _, step in value if step is not None}
         live = set(kept)
@@ -140,7 +141,7 @@ class Program:
     def bound(self, shape: tuple[int, int], load: Callable[[Any, slice, Floats], Any]) -> Callable[[slice], Complexes]:
         """A function that runs the program on a block, into an array that it reuses. `load` fills in an input."""
         buffers = [_aligned(shape) for _ in range(self._buffers)]
-        result = np.empty((len(self._outputs), *shape), dtype=complex)
+        result = np.empty((len(self.outputs), *shape), dtype=complex)
         view = {number: buffers[slot] for number, slot in self._slots.items()}
         calls = [
             (step.operation, [view[x] if isinstance(x, int) else x for x in step.operands], step.source, view[number])
@@ -148,7 +149,7 @@ class Program:
         ]
         ends = [
             (factor, 1.0 if step is None else view[step], target)
-            for value, array in zip(self._outputs, result, strict=True)
+            for value, array in zip(self.outputs, result, strict=True)
             for (factor, step), target in zip(value, (array.real, array.imag), strict=True)
         ]
 
