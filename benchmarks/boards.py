@@ -12,13 +12,15 @@ from pathlib import Path
 
 import polebench
 from boards_simulated import FAMILIES, Board, board
+from boards_twins import Rebuilder
 from polebench.sim.diagnosis.suspects import Suspect
 
 RIGHT = "right"
-AMONG_TWINS = "right, with twins"
+AMONG_TWINS = "right, with true twins"
+NEEDLESS_TWIN = "a needless twin"
 ACCUSED = "good part accused"
 GAVE_UP = "gave up"
-OUTCOMES = (RIGHT, AMONG_TWINS, ACCUSED, GAVE_UP)
+OUTCOMES = (RIGHT, AMONG_TWINS, NEEDLESS_TWIN, ACCUSED, GAVE_UP)
 FIRST_SEED = 5000  # the method was developed on seeds below this
 BOARDS = 32
 
@@ -26,17 +28,22 @@ BOARDS = 32
 def outcome(tried: Board, suspects: Sequence[Suspect]) -> str:
     """How the suspects compare with what was really wrong. A healthy board is right if it has none."""
     wrong = set(tried.wrong)
-    named: set[str] = set()
+    groups = []
     for text in {suspect.text for suspect in suspects}:
         together = [suspect for suspect in suspects if suspect.text == text]
         parts = {suspect.part for suspect in together}
         twins = set(together[0].twins)
         if not (parts <= wrong or (twins and (parts | twins) & wrong)):
             return ACCUSED
-        named |= parts | twins
+        groups.append(parts | twins)
+    named = set().union(*groups)
     if not wrong <= named:
         return GAVE_UP
-    return RIGHT if named == wrong else AMONG_TWINS
+    if named == wrong:
+        return RIGHT
+    rebuilder = Rebuilder(tried)
+    are_true = all(rebuilder.is_twin(part, group) for group in groups for part in sorted(group - wrong))
+    return AMONG_TWINS if are_true else NEEDLESS_TWIN
 
 
 def run(name: str, seeds: range) -> tuple[Counter[str], list[float]]:

@@ -23,6 +23,8 @@ from polebench.spec.design import Design
 from polebench.spec.under_test import CircuitUnderTest
 
 POINTS = 401
+MOST_THROWS = 500
+RIPPLE = 0.003  # of a reading: from an analyser's cables, or an oscilloscope's jitter
 PICO = 1e-12
 NANO = 1e-9
 OPEN_OHMS = 1e10
@@ -30,6 +32,22 @@ SHORT_OHMS = 0.02
 VISIBLE_DB = 1.0  # a fault that moves the response by less, down to the depth below, is drawn again
 VISIBLE_DEPTH = 0.01
 LADDER = {"band": "lowpass", "topology": "ladder", "source": 50, "load": 50}
+
+
+Wrong = dict[str, float | str]  # each wrong part's factor, or "open" or "short"
+
+
+class Dice:
+    """Random numbers that were drawn beforehand, from 0 to 1, so that a board can be built again with others."""
+
+    def __init__(self, throws: Floats) -> None:
+        self._throws = throws
+        self.used = 0
+
+    def uniform(self, low: float, high: float) -> float:
+        """The next of them, between these ends."""
+        self.used += 1
+        return float(low + (high - low) * self._throws[self.used - 1])
 
 
 @dataclass(frozen=True)
@@ -79,13 +97,17 @@ FAMILIES = {
 
 @dataclass(frozen=True)
 class Board:
-    """A measured board. `wrong` has each wrong part's factor, or "open" or "short"."""
+    """A measured board. `throws` are the numbers that it was built from, and `noise` is the instrument's."""
 
     design: Design
     file: Path
     fault: str
-    wrong: dict[str, float | str]
+    wrong: Wrong
     measured: str
+    family: Family
+    throws: Floats
+    frequency_hz: Floats
+    noise: float
 
 
 def board(family_name: str, seed: int, folder: Path) -> Board:
@@ -98,29 +120,31 @@ def board(family_name: str, seed: int, folder: Path) -> Board:
     has_coils = any(part.kind == "L" for part in drawn.parts)
     f = np.linspace(*family.span_hz, POINTS) if has_coils else np.geomspace(*family.span_hz, POINTS // 2)
 
-    def built(wrong: dict[str, float | str]) -> Circuit:
-        return _built(drawn, family, wrong, np.random.default_rng([*key, 1]))
+    throws = np.random.default_rng([*key, 1]).random(MOST_THROWS)
 
-    healthy = abs(solve(built({}), ["out"], f)[0])
+    def circuit(wrong: Wrong) -> Circuit:
+        return built(drawn, family, wrong, Dice(throws))
+
+    healthy = abs(solve(circuit({}), ["out"], f)[0])
     floor = VISIBLE_DEPTH * healthy.max()
     fault = "none" if seed % 4 == 0 else str(random.choice(family.faults))
-    wrong: dict[str, float | str] = {}
+    wrong: Wrong = {}
     while fault != "none":
         wrong = _wrong_parts(drawn, fault, random)
-        faulty = abs(solve(built(wrong), ["out"], f)[0])
+        faulty = abs(solve(circuit(wrong), ["out"], f)[0])
         if abs(20 * np.log10(np.maximum(faulty, floor) / np.maximum(healthy, floor))).max() > VISIBLE_DB:
             break
     if drawn.probe.terminated:
-        measured, text = _analysed(built(wrong), f, random, is_passive=drawn.device is None)
+        measured, noise, text = _analysed(circuit(wrong), f, random, is_passive=drawn.device is None)
         file = folder / "board.s2p"
     else:
-        measured, text = _bode(built(wrong), f, random)
+        measured, noise, text = _bode(circuit(wrong), f, random)
         file = folder / "board.csv"
     file.write_text(text)
-    return Board(design, file, fault, wrong, measured)
+    return Board(design, file, fault, wrong, measured, family, throws, f, noise)
 
 
-def _wrong_parts(drawn: CircuitUnderTest, fault: str, random: Generator) -> dict[str, float | str]:
+def _wrong_parts(drawn: CircuitUnderTest, fault: str, random: Generator) -> Wrong:
     parts = [part for part in drawn.parts if not part.stray]
     first, second = (parts[i] for i in random.choice(len(parts), 2, replace=False))
 
@@ -147,7 +171,7 @@ def _wrong_parts(drawn: CircuitUnderTest, fault: str, random: Generator) -> dict
     return {first.name: fault}
 
 
-def _built(drawn: CircuitUnderTest, family: Family, wrong: dict[str, float | str], random: Generator) -> Circuit:
+def built(drawn: CircuitUnderTest, family: Family, wrong: Wrong, random: Dice) -> Circuit:
     """The board. It draws the same numbers whatever is wrong, so that it can be compared with its healthy self."""
     ideal = flattened(drawn.builder.ideal)
     parts = {part.name: part for part in drawn.parts}
@@ -159,7 +183,7 @@ def _built(drawn: CircuitUnderTest, family: Family, wrong: dict[str, float | str
     elements = []
     for element in ideal.elements:
         device, _, inner = element.name.partition(".")
-        scatter, size, other = random.uniform(-1, 1, 3)
+        scatter, size, other = (random.uniform(-1, 1) for _ in range(3))
         part = parts.get(element.name)
         if part is None:
             if drawn.device and inner:
@@ -189,7 +213,7 @@ def _built(drawn: CircuitUnderTest, family: Family, wrong: dict[str, float | str
     return Circuit(tuple(_laid_out(elements, drawn, random)))
 
 
-def _laid_out(elements: list[Element], drawn: CircuitUnderTest, random: Generator) -> list[Element]:
+def _laid_out(elements: list[Element], drawn: CircuitUnderTest, random: Dice) -> list[Element]:
     stray = random.uniform(0.7, 2.7) * PICO
     added = [Element("LPLANE", ("plane", GROUND), random.uniform(0.002, 0.02) * NANO)]
     for node in drawn.builder.wired_nodes:
@@ -219,8 +243,8 @@ def _noise(random: Generator, rms: float, points: int) -> Complexes:
     return rms * (random.normal(size=points) + 1j * random.normal(size=points)) / math.sqrt(2)
 
 
-def _analysed(circuit: Circuit, f: Floats, random: Generator, *, is_passive: bool) -> tuple[str, str]:
-    """What was measured, and the Touchstone file of an analyser that drives one port."""
+def _analysed(circuit: Circuit, f: Floats, random: Generator, *, is_passive: bool) -> tuple[str, float, str]:
+    """What was measured, the noise, and the Touchstone file of an analyser that drives one port."""
     at_input, at_output = solve(circuit, ["port1", "port2"], f)
     share = f / f[-1]
     columns = []
@@ -229,20 +253,22 @@ def _analysed(circuit: Circuit, f: Floats, random: Generator, *, is_passive: boo
         delay = random.uniform(0, 5) * NANO
         ripple = np.exp(2j * np.pi * (f * random.uniform(3, 10) * NANO + random.uniform()))
         cable = np.exp(-2j * np.pi * f * delay - random.uniform(0, 0.03) * np.sqrt(share) + random.normal(0, 0.005))
-        columns.append((trace * (1 + 0.003 * ripple) + offset * ripple) * cable + _noise(random, noise, len(f)))
+        columns.append((trace * (1 + RIPPLE * ripple) + offset * ripple) * cable + _noise(random, noise, len(f)))
     measured = str(random.choice(["S11 and S21", "magnitudes"], p=[0.8, 0.2])) if is_passive else "S11 and S21"
     if measured == "magnitudes":
         columns = [abs(column) + 0j for column in columns]
     rows = np.column_stack(
         [f, *(part for column in columns for part in (column.real, column.imag)), np.zeros((len(f), 4))]
     )
-    return measured, "# Hz S RI R 50\n" + "".join(" ".join(f"{x:.9g}" for x in row) + "\n" for row in rows)
+    return measured, noise, "# Hz S RI R 50\n" + "".join(" ".join(f"{x:.9g}" for x in row) + "\n" for row in rows)
 
 
-def _bode(circuit: Circuit, f: Floats, random: Generator) -> tuple[str, str]:
-    """What was measured, and an oscilloscope's table of it."""
+def _bode(circuit: Circuit, f: Floats, random: Generator) -> tuple[str, float, str]:
+    """What was measured, the noise, and an oscilloscope's table of it."""
     gain = solve(circuit, ["out"], f)[0] * random.uniform(0.99, 1.01)
-    gain = gain * (1 + _noise(random, 0.003, len(f))) + _noise(random, 10 ** random.uniform(-4, -3), len(f))
+    gain = gain * (1 + _noise(random, RIPPLE, len(f)))
+    noise = 10 ** random.uniform(-4, -3)
+    gain = gain + _noise(random, noise, len(f))
     rows = zip(f, 20 * np.log10(abs(gain)), np.degrees(np.angle(gain)), strict=True)
     header = "Frequency (Hz),Gain (dB),Phase (deg)\n"
-    return "Bode trace", header + "".join(f"{hz:.8g},{db:.4f},{degrees:.3f}\n" for hz, db, degrees in rows)
+    return "Bode trace", noise, header + "".join(f"{hz:.8g},{db:.4f},{degrees:.3f}\n" for hz, db, degrees in rows)

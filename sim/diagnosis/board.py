@@ -27,7 +27,7 @@ _FITTED_EFFECTS = (
     "coil_coupling",
 )
 _USUAL_TOLERANCE = 0.05  # of a part for which the design gives none
-_LEAST_TOLERANCE = 0.03  # nobody is sent to the soldering iron for less
+_LEAST_TOLERANCE = {"R": 0.01, "L": 0.03, "C": 0.02}  # soldering, heat and frequency move even the best parts
 _FINEST = {"R": 0.0, "L": 0.3e-9, "C": 0.25e-12}  # the smallest parts are sold to within so much, not to a share
 _STRAY_TOLERANCE = 0.3
 _GM_TOLERANCE = 0.15
@@ -153,7 +153,7 @@ def _pieces(against: CircuitUnderTest, circuit: Circuit, ends: list[str]) -> lis
             part = parts[element.name]
             usual = _STRAY_TOLERANCE if part.stray else _USUAL_TOLERANCE
             finest = min(_FINEST[part.kind] / element.value, _STRAY_TOLERANCE)
-            tolerance = max(setting(stated, part) or usual, _LEAST_TOLERANCE, finest)
+            tolerance = max(setting(stated, part) or usual, _LEAST_TOLERANCE[part.kind], finest)
             pieces.append(Piece(part.name, element, tolerance, is_soldered=not part.stray))
         elif element.name in ends and element.kind == "R" and element.value > 0:
             pieces.append(Piece(element.name, element, _END_TOLERANCE, can_be_wrong=False))

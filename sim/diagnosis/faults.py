@@ -14,6 +14,8 @@ from .board_model import BoardModel
 Kind = Literal["value", "open", "short", "swap", "alike", "reversed", "level", "scale", "calibration"]
 GONE = 14.0  # the log of the factor by which an open or a short changes a part's impedance
 _ANY_VALUE = 3.0  # the deviation of the log of a value that may be anything
+# How wrong values really fall, as (share, mean, deviation) of their logs: a near value, a wrong decade, or anything.
+_WRONG_VALUES = ((0.5, 0.0, 0.55), (0.075, math.log(10), 0.08), (0.075, -math.log(10), 0.08), (0.35, 0.0, _ANY_VALUE))
 _POOR_CALIBRATION = 6.0  # how much farther than usual each trace is then off
 # −2 ln of the odds of each. One that frees a value pays for that too, by how narrowly the value must then be chosen.
 _PENALTIES: dict[Kind, float] = {
@@ -103,6 +105,21 @@ class Prior:
         """−2 ln of the density, but for a constant."""
         deviation = (x - self.mean) / self.units
         return float(deviation @ self.precision @ deviation)
+
+    def pull(self, x: Floats) -> Floats:
+        """Half the gradient of that cost, in the `units`."""
+        return np.asarray(self.precision @ ((x - self.mean) / self.units))
+
+
+def rarity(log: float, variance: float) -> float:
+    """−2 ln of how common such a wrong value is, over how common the prior of a fit takes it to be."""
+
+    def density(mean: float, deviation: float) -> float:
+        spread = deviation**2 + variance
+        return math.exp(-((log - mean) ** 2) / (2 * spread)) / math.sqrt(spread)
+
+    really = sum(share * density(mean, deviation) for share, mean, deviation in _WRONG_VALUES)
+    return -2 * math.log(really / density(0.0, _ANY_VALUE))
 
 
 def gone_value(model: BoardModel, fault: Fault) -> float:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...base.arrays import Complexes, Floats
 from .board_model import BoardModel, State
-from .faults import Prior, Priors, Story
+from .faults import Prior, Priors, Story, rarity
 from .observed import Misfit, Observed
 
 _FIRST_DAMPING = 0.3
@@ -59,12 +59,37 @@ class Fit:
 
 
 @dataclass(frozen=True)
+class Forecast:
+    """The score that a story should reach, and by how much less the data and the good parts would be strained."""
+
+    story: Story
+    score: float
+    relief: float
+
+
+@dataclass(frozen=True)
 class _Point:
     x: Floats
     state: State
     curves: Complexes
     misfit: Misfit
     cost: float
+
+
+@dataclass(frozen=True)
+class _Tangent:
+    """The slopes of the weighted errors at one point, in the prior's units. `roots` are those of the weights."""
+
+    rows: Floats
+    roots: Floats
+    curvature: Floats
+    prior: Prior
+
+    def stepped(self, point: _Point, damping: float) -> Floats:
+        """Where these slopes lead from a point."""
+        errors = _real_rows(point.misfit.errors * self.roots)
+        gradient = self.rows.T @ errors + self.prior.pull(point.x)
+        return _stepped(point.x, self.curvature, gradient, self.prior, damping)
 
 
 class Fitter:
@@ -118,10 +143,13 @@ class Fitter:
             return None
         damping = _FIRST_DAMPING
         for _ in range(steps):
-            curvature, gradient = self._quadratic(point, signs, expected, coarse=coarse)
+            tangent = self._tangent(point, signs, expected, coarse=coarse)
             before = point
             for _ in range(_RETRIES):
-                tried = point_at(_stepped(point.x, curvature, gradient, expected, damping))
+                tried = point_at(tangent.stepped(point, damping))
+                if tried and not coarse and tried.cost > point.cost - _SETTLED:
+                    # A narrow valley curves away from a straight step. A second one, on the same slopes, returns to it.
+                    tried = point_at(tangent.stepped(tried, max(damping, _FIRST_DAMPING))) or tried
                 if tried and tried.cost < point.cost:
                     point = tried
                     damping = max(damping / _DAMPING_STEP, _LEAST_DAMPING)
@@ -130,26 +158,26 @@ class Fitter:
             if before.cost - point.cost < _SETTLED:
                 break
         if not coarse:
-            curvature = self._quadratic(point, signs, expected, coarse=coarse)[0]
-        # Laplace's approximation: a story pays for each unknown that the data pin more narrowly than it expected.
-        narrowing = np.linalg.slogdet(curvature + expected.precision)[1] - np.linalg.slogdet(expected.precision)[1]
-        score = point.cost + story.penalty + (0.0 if coarse else float(narrowing))
-        return Fit(story, point.x, point.curves, point.misfit, expected, curvature, score, polarity)
+            tangent = self._tangent(point, signs, expected, coarse=coarse)
+        score = point.cost + story.penalty
+        found = Fit(story, point.x, point.curves, point.misfit, expected, tangent.curvature, score, polarity)
+        return found if coarse else replace(found, score=score + _narrowing(found.curvature, expected) + _rarity(found))
 
-    def _quadratic(self, point: _Point, signs: Floats, prior: Prior, *, coarse: bool) -> tuple[Floats, Floats]:
-        """Half the curvature of the data's cost, and half the gradient of the whole, in the prior's units."""
+    def foreseen(self, story: Story, near: Fit) -> Forecast:
+        """How a story would do, if the curves went on changing as they do at another story's fit."""
+        prior = self.priors.of(story)
+        gradient = prior.pull(near.x) - near.prior.pull(near.x)  # at a fit, the data's pull balances the prior's
+        cost = prior.cost(near.x) - gradient @ np.linalg.solve(near.curvature + prior.precision, gradient)
+        score = near.misfit.cost + cost + story.penalty + _narrowing(near.curvature, prior)
+        return Forecast(story, float(score), relief=float(near.prior.cost(near.x) - cost))
+
+    def _tangent(self, point: _Point, signs: Floats, prior: Prior, *, coarse: bool) -> _Tangent:
         slopes = self.observed.slopes(point.state.curves, self.model.jacobian(point.state), coarse=coarse)
         roots = np.sqrt(point.misfit.weights)
-        errors = (point.misfit.errors * roots).ravel()
-        if np.iscomplexobj(slopes):
-            rows = (slopes * (roots * signs)[:, :, None]).reshape(len(errors), -1)
-            rows = np.concatenate([rows.real, rows.imag])
-            errors = np.concatenate([errors.real, errors.imag])
-        else:
-            rows = (slopes * roots[:, :, None]).reshape(len(errors), -1)
+        factors = roots * signs if np.iscomplexobj(slopes) else roots
+        rows = _real_rows(slopes * factors[:, :, None])
         rows *= np.where(prior.low < prior.high, prior.units, 0)
-        pull = prior.precision @ ((point.x - prior.mean) / prior.units)
-        return np.asarray(rows.T @ rows), np.asarray(rows.T @ errors + pull)
+        return _Tangent(rows, roots, rows.T @ rows, prior)
 
     def finished(self, story: Story, start: Floats, steps: int) -> Fit | None:
         """The fit to all that was measured, from a start that knows nothing of the cables."""
@@ -179,6 +207,23 @@ class Fitter:
         polarity = -1.0 if may_invert and -matches[0].min() > matches[0].max() else 1.0
         matches[0] *= polarity
         return self._delays[matches.argmax(axis=1)], polarity
+
+
+def _real_rows(by_trace: Floats | Complexes) -> Floats:
+    """A row for each point of each trace; for complex numbers, the real parts and then the imaginary ones."""
+    rows = by_trace.reshape(-1, *by_trace.shape[2:])
+    return np.concatenate([rows.real, rows.imag]) if np.iscomplexobj(rows) else np.asarray(rows, dtype=float)
+
+
+def _narrowing(curvature: Floats, prior: Prior) -> float:
+    """Laplace's approximation: a story pays for each unknown that the data pin more narrowly than it expected."""
+    return float(np.linalg.slogdet(curvature + prior.precision)[1] - np.linalg.slogdet(prior.precision)[1])
+
+
+def _rarity(fit: Fit) -> float:
+    """The prior of a fit must be normal, so the true odds of each wrong value are put in afterwards."""
+    values = (fit.mean_of(fault.pieces) for fault in fit.story.faults if fault.kind in ("value", "alike"))
+    return sum(rarity(log, doubt**2) for log, doubt in values)
 
 
 def _stepped(x: Floats, curvature: Floats, gradient: Floats, prior: Prior, damping: float) -> Floats:

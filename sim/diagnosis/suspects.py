@@ -41,6 +41,8 @@ def suspects_of(finding: Finding, pieces: Sequence[Piece]) -> list[Suspect]:
     fault = finding.account.fault
     fit = finding.account.fit
     text = in_words(finding.account, pieces)
+    if finding.may_be_a_value:
+        text += f", or far too {'large' if fit.x[fault.pieces[0]] > 0 else 'small'}"
     blamed = [pieces[account.fault.pieces[0]] for account in (finding.account, *finding.rivals)]
     if finding.rivals and all(piece.kind == "G" for piece in blamed):
         others = " or ".join(piece.name for piece in blamed[1:])

@@ -25,6 +25,8 @@ _BATCH_SHARE = 0.2  # and the one that it has in common with the others of its k
 _CRYSTAL_DETUNING = 6e-5  # of each motional part alone, which moves the frequency by about 40 ppm
 _SLOWEST_OPAMP = 10.0  # its gain-bandwidth over the filter's frequency
 _USUAL_GBW_HZ = 1e6
+_SCREENED = 0.1  # of the usual coupling: an amplifier's coils are kept apart, or it would oscillate
+_LARGEST_STRAY = 5.0  # of the drawn value, for a capacitance that is no part
 _STATED_REACH = 3.0  # how far past the design's own figure an effect may go
 
 
@@ -113,7 +115,11 @@ def _value(piece: Piece) -> Unknown:
         shared = _OWN_SHARE * spread if piece.kind == "L" else -_OWN_SHARE * spread
         crystal = piece.name.rpartition(".")[0]
         return Unknown("value", 0.0, _CRYSTAL_DETUNING, shared, -1.0, 1.0, piece.element.name, family=crystal)
-    highest = -math.log(abs(piece.element.value)) if piece.kind == "K" else FARTHEST
+    highest = FARTHEST
+    if piece.kind == "K":
+        highest = -math.log(abs(piece.element.value))
+    elif piece.kind == "C" and not piece.is_soldered:
+        highest = math.log(_LARGEST_STRAY)
     return Unknown(
         "value",
         usual=0.0,
@@ -141,10 +147,12 @@ def _layout(board: Board, real: Parts, reference_hz: float) -> Iterator[Unknown]
             yield _PORT_CAPACITANCE.at(element.name, stated=real.port_capacitance)
         else:
             yield _PORT_INDUCTANCE.at(element.name, length, real.port_inductance)
+    has_stages = any(piece.kind == "G" for piece in board.pieces)
+    nearness = _SCREENED if has_stages else 1.0
     for element in board.couplings:
-        yield _COUPLING.at(element.name, stated=real.coil_coupling)
+        yield _COUPLING.at(element.name, nearness, real.coil_coupling)
     for element in board.far_couplings:
-        yield _FAR_COUPLING.at(element.name)
+        yield _FAR_COUPLING.at(element.name, nearness**2)
     longest = 1 / (2 * math.pi * _SLOWEST_OPAMP * reference_hz)
     usual = min(1 / (2 * math.pi * _USUAL_GBW_HZ), longest / _SLOWEST_OPAMP)
     for element in board.ideal_opamps:

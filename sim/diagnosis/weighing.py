@@ -15,13 +15,14 @@ from .fitting import Fit, Fitter
 _EXPLAINED = (0.16, 0.13, 0.07, 0.035)
 _MOST_STRAIN = 3.0
 _MOST_INNOCENCE = 0.04
-# Leads in score, which is −2 ln of a probability: 8 is odds of 55 to 1.
-_OVER_A_TWIN = 8.0
+# Leads in score, which is −2 ln of a probability: 6.4 is odds of 24 to 1, as for innocence.
+_OVER_A_TWIN = 6.4
 _NEGLIGIBLE = 16.0
 VAGUE = 0.4  # with a larger standard error of its log, a value is not worth giving
 _HARDLY_THERE = 3.5  # the log of a value so far off that the strays are most of what is left
 _SMALL_SHIFT = 0.09  # in nepers, which is 0.8 dB
 _PAST_TOLERANCE = 1.25  # a part is wrong only so far past its tolerance, and then by a standard error more
+_LEAST_FAULT = 0.03  # nobody is sent to the soldering iron for less
 _MOST_TWINS = 3
 
 
@@ -35,10 +36,14 @@ class Account:
 
 @dataclass(frozen=True)
 class Finding:
-    """A fault, and the others that would explain the data as well."""
+    """A fault, and the others that would explain the data as well.
+
+    An open or a short `may_be_a_value` if the part itself would too, when it is no more than a decade off.
+    """
 
     account: Account
     rivals: tuple[Account, ...]
+    may_be_a_value: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,7 @@ def weigh(fits: Sequence[Fit], fitter: Fitter) -> Weighing:
     doubts = [Account(fault, best) for fault in best.story.of_parts if _only_shifts_the_level(fault, best, fitter)]
     for fault in wrong:
         others = [other for other in wrong if other != fault]
-        finding = Finding(Account(fault, best), _rivals(fault, others, entrants))
+        finding = Finding(Account(fault, best), _rivals(fault, others, entrants), _may_be_a_value(fault, entrants))
         are_devices = all(pieces[rival.fault.pieces[0]].kind == "G" for rival in finding.rivals)
         if _chance_of_innocence(others, entrants) > _MOST_INNOCENCE:
             doubts.append(finding.account)
@@ -130,6 +135,14 @@ def _rivals(fault: Fault, others: list[Fault], entrants: list[_Entrant]) -> tupl
     return tuple(rivals.values())
 
 
+def _may_be_a_value(fault: Fault, entrants: list[_Entrant]) -> bool:
+    if fault.kind not in ("open", "short"):
+        return False
+    value = Fault("value", fault.pieces)
+    near = (entrant.fit for entrant in entrants if entrant.lead <= _OVER_A_TWIN and value in entrant.wrong)
+    return any(abs(log) - doubt < math.log(10) for log, doubt in (fit.mean_of(fault.pieces) for fit in near))
+
+
 def _wrong(fit: Fit, fitter: Fitter) -> list[Fault]:
     """The story's faults, less those that came out too small to be called faults."""
     pieces = fitter.model.board.pieces
@@ -156,5 +169,6 @@ def _is_out_of_tolerance(fault: Fault, fit: Fit, pieces: Sequence[Piece]) -> boo
     if fault.kind not in ("value", "alike"):
         return True
     log, doubt = fit.mean_of(fault.pieces)
-    allowed = _PAST_TOLERANCE * math.log1p(min(pieces[i].tolerance for i in fault.pieces))
+    tolerance = min(pieces[i].tolerance for i in fault.pieces)
+    allowed = _PAST_TOLERANCE * math.log1p(max(tolerance, _LEAST_FAULT))
     return abs(log) > allowed + min(doubt, abs(log) / 2)

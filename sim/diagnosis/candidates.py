@@ -1,0 +1,136 @@
+"""The further faults that are worth a fit, and where each such fit should start."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from ...base.arrays import Floats
+from .faults import GONE, Fault, Story, gone_value, pieces_of
+from .fitting import Fit, Fitter
+
+_NEAR = np.arange(0.04, 0.5, 0.04)  # finely, since a narrow band leaves little room to miss by
+_FAR = np.array([0.55, 0.65, 0.8, 1.0, 1.25, 1.55, 1.9, math.log(10), 3.0, math.log(100)])
+_SCAN = np.r_[-_FAR[::-1], -_NEAR[::-1], _NEAR, _FAR]
+_ALIKE_SCAN = np.r_[-0.7, -0.45, -0.3, -0.22, -0.15, -0.08, 0.08, 0.15, 0.22, 0.3, 0.45, 0.7]
+_MOST_STRAINED = 4
+_MOST_SWAPS = 5
+_LEAST_SWAP = 0.15  # the log of the ratio of two values that are worth telling apart
+_STANDS_OUT = 1.2  # in deviations of a good part
+_LEAST_RELIEF = 3.0  # a fault that buys less is in a part which the sweep hardly shows
+
+Start = tuple[Story, Floats]
+
+
+class Candidates:
+    """Proposes stories for one board."""
+
+    def __init__(self, fitter: Fitter, slips: tuple[Fault, ...]) -> None:
+        self._fitter = fitter
+        self._model = fitter.model
+        self._pieces = fitter.model.board.pieces
+        self._slips = slips
+
+    def clean(self, story: Story, fit: Fit | None = None) -> Floats:
+        """All as is usual, but for the faults' values in a fit. The rest of a poor fit has only been hiding a fault."""
+        x = self._fitter.priors.of(story).mean.copy()
+        if fit:
+            kept = list(pieces_of(story.faults & fit.story.faults))
+            kept += list(self._model.where("level")[:1]) if story.has("level") else []
+            x[kept] = fit.x[kept]
+        return x
+
+    def promising(self, base: Fit, bar: float) -> list[Story]:
+        """The base's story with one more wrong value, wherever that should score under the bar; the best first."""
+        stories = (base.story.plus(Fault("value", (i,))) for i in self.free_pieces(base.story))
+        forecasts = sorted((self._fitter.foreseen(story, base) for story in stories), key=lambda one: one.score)
+        return [one.story for one in forecasts if one.score < bar and one.relief > _LEAST_RELIEF]
+
+    def free_pieces(self, story: Story) -> list[int]:
+        taken = pieces_of(fault for fault in story.faults if fault.kind != "alike")
+        return [i for i, piece in enumerate(self._pieces) if piece.can_be_wrong and i not in taken]
+
+    def _groups(self, story: Story) -> Iterator[Fault]:
+        for kind in "LC":
+            members = [i for i, piece in enumerate(self._pieces) if piece.kind == kind and piece.is_soldered]
+            group = Fault("alike", tuple(members))
+            if len(members) > 1 and group not in story.faults:
+                yield group
+
+    def strained(self, base: Fit) -> list[Fault]:
+        """The faults that would relieve the parts which the base's fit has pulled farthest from their values."""
+        strain = (base.x - base.prior.mean) / base.prior.units
+        free = sorted(self.free_pieces(base.story), key=lambda i: -abs(strain[i]))
+        faults = [Fault("value", (i,)) for i in free[:_MOST_STRAINED] if abs(strain[i]) > _STANDS_OUT]
+        groups = self._groups(base.story)
+        return faults + [group for group in groups if abs(strain[list(group.pieces)].mean()) > _STANDS_OUT]
+
+    def starts(self, base: Fit) -> list[Start]:
+        """A start for each further fault, the most promising first."""
+        story = base.story
+        clean = self.clean(story, base)
+        ranked = [*self._single_starts(story, clean), *self._joint_starts(story, clean)]
+        ranked.sort(key=lambda entry: entry[0])
+        return [start for cost, start in ranked if math.isfinite(cost)]
+
+    def _single_starts(self, story: Story, x: Floats) -> Iterator[tuple[float, Start]]:
+        state = self._fitter.state(story, x)
+        if state is None:
+            return
+        values = np.r_[_SCAN, -GONE, GONE]
+        costs = self._fitter.observed.rough_costs(self._model.scanned(x, state, values))
+        free = self.free_pieces(story)
+        for column, piece in enumerate(map(int, self._model.simple_pieces)):
+            if piece not in free:
+                continue
+            # The best value on each side, since the other parts' scatter may favour the wrong one.
+            for side in (np.flatnonzero(_SCAN < 0), np.flatnonzero(_SCAN > 0)):
+                best = side[costs[side, column].argmin()]
+                yield costs[best, column], (story.plus(Fault("value", (piece,))), with_values(x, [piece], _SCAN[best]))
+            for fault in (Fault("open", (piece,)), Fault("short", (piece,))) if self._pieces[piece].is_soldered else ():
+                value = gone_value(self._model, fault)
+                yield costs[-1 if value > 0 else -2, column], (story.plus(fault), with_values(x, [piece], value))
+
+    def _joint_starts(self, story: Story, x: Floats) -> Iterator[tuple[float, Start]]:
+        """The faults that change more than one term of the equations."""
+        free = self.free_pieces(story)
+        couplings = [Fault("value", (i,)) for i in free if self._pieces[i].kind == "K"]
+        for fault in (*self._groups(story), *couplings):
+            moved = [i for i in fault.pieces if i in free]
+            yield min(
+                (self._rated(story.plus(fault), with_values(x, moved, log)) for log in _ALIKE_SCAN), key=lambda e: e[0]
+            )
+        swaps = []
+        for first, second in combinations(free, 2):
+            ratio = self.swap_ratio(first, second)
+            if ratio:
+                swapped = with_values(x, [first, second], np.array([ratio, -ratio]))
+                swaps.append(self._rated(story.plus(Fault("swap", (first, second))), swapped))
+        yield from sorted(swaps, key=lambda entry: entry[0])[:_MOST_SWAPS]
+        state = self._fitter.state(story, x)
+        if state and Fault("level") in self._slips and not story.has("level", "scale"):
+            gain = np.linalg.norm(self._fitter.observed.traces[0]) / np.linalg.norm(state.curves[0])
+            yield self._rated(
+                story.plus(Fault("level")), with_values(x, [self._model.where("level")[0]], math.log(gain))
+            )
+
+    def swap_ratio(self, first: int, second: int) -> float:
+        """The log of the second's value over the first's, if the two could have been swapped; or else 0."""
+        one = self._pieces[first]
+        other = self._pieces[second]
+        if one.kind != other.kind or not (one.is_soldered and other.is_soldered):
+            return 0.0
+        ratio = math.log(other.element.value / one.element.value)
+        return ratio if abs(ratio) > _LEAST_SWAP else 0.0
+
+    def _rated(self, story: Story, x: Floats) -> tuple[float, Start]:
+        state = self._fitter.state(story, x)
+        return float(self._fitter.observed.rough_costs(state.curves)) if state else math.inf, (story, x)
+
+
+def with_values(x: Floats, places: list[int], values: float | Floats) -> Floats:
+    """A copy of the unknowns, with these values in these places."""
+    changed = x.copy()
+    changed[places] = values
+    return changed
