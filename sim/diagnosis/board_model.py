@@ -13,7 +13,7 @@ from ...netlists.circuit import GROUND, Circuit, Element
 from ..engines.nodal import equations
 from .board import Board
 from .network import Branch, Network, Solution
-from .unknowns import FARTHEST, Unknown
+from .unknowns import DIRECTIVITY_TERMS, FARTHEST, Unknown
 
 Reading = Literal["through", "s11", "s22"]
 Indices = NDArray[np.intp]
@@ -82,7 +82,9 @@ class BoardModel:
         self._cable_losses = self.where("cable_loss")
         self._delays = self.where("delay")
         self._leaks = self.where("leak")
-        self._directivities = self.where("directivity").reshape(-1, 2)
+        self._directivities = self.where("directivity").reshape(-1, 2 * DIRECTIVITY_TERMS)
+        series = np.polynomial.chebyshev.chebvander(2 * self._share_of_top - 1, DIRECTIVITY_TERMS - 1)
+        self._directivity_shapes = np.kron(series, _REAL_AND_IMAGINARY)
         self._is_reciprocal = board.is_reciprocal
         self._network = self._wired()
 
@@ -250,7 +252,7 @@ class BoardModel:
         routes = self._routes(is_reversed=is_reversed)
         bare = np.array([factor * self._network.reading(solution, drive, tap) for drive, tap, factor in routes])
         bare[0] += self._leak_shapes() @ x[self._leaks]
-        bare[1:] += (x[self._directivities] @ _REAL_AND_IMAGINARY)[:, None] - 1
+        bare[1:] += x[self._directivities] @ self._directivity_shapes.T - 1
         nepers = x[self._levels, None] - x[self._cable_losses, None] * np.sqrt(self._share_of_top)
         cables = np.exp(nepers - x[self._delays, None] * self._s[:, 0])
         return State(bare * cables, cables, solution, terms, slopes, is_reversed)
@@ -273,7 +275,7 @@ class BoardModel:
         found[:, :, : len(self.board.pieces)] += by_mutual @ self._mutual_powers
         found[0][:, self._leaks] = self._leak_shapes() * state.cables[0][:, None]
         for trace, places in enumerate(self._directivities, 1):
-            found[trace][:, places] = state.cables[trace][:, None] * _REAL_AND_IMAGINARY
+            found[trace][:, places] = state.cables[trace][:, None] * self._directivity_shapes
         for trace, curve in enumerate(state.curves):
             found[trace, :, self._levels[trace]] = curve
             found[trace, :, self._cable_losses[trace]] = -curve * np.sqrt(self._share_of_top)

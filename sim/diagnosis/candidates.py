@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -14,6 +14,8 @@ _NEAR = np.arange(0.04, 0.5, 0.04)  # finely, since a narrow band leaves little 
 _FAR = np.array([0.55, 0.65, 0.8, 1.0, 1.25, 1.55, 1.9, math.log(10), 3.0, math.log(100)])
 _SCAN = np.r_[-_FAR[::-1], -_NEAR[::-1], _NEAR, _FAR]
 _ALIKE_SCAN = np.r_[-0.7, -0.45, -0.3, -0.22, -0.15, -0.08, 0.08, 0.15, 0.22, 0.3, 0.45, 0.7]
+_ALIKE_PENALTIES = {"L": 0.0, "C": 4.0}  # coils are wound by one hand, but capacitors come from many reels
+_SAME_EFFECT = 0.98  # the correlation of two parts' effects on the response
 _MOST_STRAINED = 4
 _MOST_SWAPS = 5
 _LEAST_SWAP = 0.15  # the log of the ratio of two values that are worth telling apart
@@ -47,14 +49,36 @@ class Candidates:
         forecasts = sorted((self._fitter.foreseen(story, base) for story in stories), key=lambda one: one.score)
         return [one.story for one in forecasts if one.score < bar and one.relief > _LEAST_RELIEF]
 
+    def lookalikes(self, fit: Fit) -> list[Start]:
+        """The fit's wrong values, all moved at once to parts that do the same to the response, as mirror images do."""
+        faults = [fault for fault in fit.story.of_parts if fault.kind == "value"]
+        rest = fit.story.minus(*faults)
+        x = self.clean(rest, fit)
+        state = self._fitter.state(rest, x)
+        if state is None or len(faults) < 2:
+            return []
+        effects = self._fitter.observed.slopes(state.curves, self._model.jacobian(state), coarse=True)[0].real
+        products = effects.T @ effects
+        sizes = np.sqrt(np.diag(products))
+        is_alike = abs(products) > _SAME_EFFECT * np.outer(sizes, sizes)
+        places = [fault.pieces[0] for fault in faults]
+        choices = [[i for i in self.free_pieces(rest) if i != place and is_alike[place, i]] for place in places]
+        starts = []
+        for chosen in map(list, product(*choices)):
+            if len(set(chosen)) == len(chosen):
+                story = rest.plus(*(Fault("value", (i,)) for i in chosen))
+                logs = fit.x[places] * products[places, chosen] / products[chosen, chosen]
+                starts.append((story, with_values(x, chosen, logs)))
+        return starts
+
     def free_pieces(self, story: Story) -> list[int]:
         taken = pieces_of(fault for fault in story.faults if fault.kind != "alike")
         return [i for i, piece in enumerate(self._pieces) if piece.can_be_wrong and i not in taken]
 
     def _groups(self, story: Story) -> Iterator[Fault]:
-        for kind in "LC":
+        for kind, penalty in _ALIKE_PENALTIES.items():
             members = [i for i, piece in enumerate(self._pieces) if piece.kind == kind and piece.is_soldered]
-            group = Fault("alike", tuple(members))
+            group = Fault("alike", tuple(members), penalty=penalty)
             if len(members) > 1 and group not in story.faults:
                 yield group
 

@@ -25,7 +25,7 @@ _PENALTIES: dict[Kind, float] = {
     "swap": 11.0,
     "alike": 3.0,
     "reversed": 7.0,
-    "level": 13.0,
+    "level": 15.0,
     "scale": 2.0,
     "calibration": 6.0,
 }
@@ -33,11 +33,15 @@ _PENALTIES: dict[Kind, float] = {
 
 @dataclass(frozen=True, order=True)
 class Fault:
-    """One thing that is wrong, with the places of its parts among the pieces. A "scale" has its `factor`."""
+    """One thing that is wrong, with the places of its parts among the pieces. A "scale" has its `factor`.
+
+    One that is rarer than others of its kind has a further `penalty`.
+    """
 
     kind: Kind
     pieces: tuple[int, ...] = ()
     factor: float = 1.0
+    penalty: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,7 @@ class Story:
     @property
     def penalty(self) -> float:
         """−2 ln of its odds, before any data."""
-        return self.workmanship.penalty + sum(_PENALTIES[fault.kind] for fault in self.faults)
+        return self.workmanship.penalty + sum(_PENALTIES[fault.kind] + fault.penalty for fault in self.faults)
 
 
 def pieces_of(faults: Iterable[Fault]) -> set[int]:

@@ -23,7 +23,7 @@ _IN_THE_RUNNING = 25.0  # and a finished one so far behind is not looked at agai
 _QUESTIONINGS = 2  # the first may put another story in the lead
 _MOST_HEARINGS = 3
 _NEAR_THE_LEAD = 11.0
-_RESTARTS = 4
+_RESTARTS = ((0, 0), (1, 1), (1, -1), (1, 0))  # by how many deviations the values scatter, and the coupling moves
 _MODEST = 1.0  # in the log of a value: before a smaller fault is believed, the story without it gets more starts
 _STRAINED = 2.2  # in deviations: a value or a stray this far out may be hiding a gross fault
 _FAINT = 0.003  # and so may a smooth error larger than this
@@ -57,13 +57,16 @@ class Search:
             peers = [fit for fit in self._ranked() if len(fit.story.of_parts) == faults]
             if not peers or peers[0].score > self._best.score + _IN_THE_RUNNING / 4:
                 break
-            self._extend(peers[0])
+            if peers[0].story.has("open", "short") and not self._is_close(peers[0]):
+                self._defend(peers[0].story, peers[0])
+            self._extend(self._fits[peers[0].story])
             if len(peers) > 1 and not self._is_close(self._best):
                 self._extend(peers[1])
-        if not self._is_close(self._best):
+        if not self._is_close(self._best) or len(pieces_of(self._best.story.faults)) > 1:
             self._try_pairs()
         for _ in range(_QUESTIONINGS):
             self._question(self._best)
+        self._race(self._candidates.lookalikes(self._best))
         self._reconsider()
         self._hear_neighbours()
         self._try_workmanships()
@@ -91,19 +94,30 @@ class Search:
         return bool(fit.misfit.scales.max() < _AT_THE_NOISE)
 
     def _fit_afresh(self, story: Story, known: Fit | None = None, seed: int = 0) -> None:
-        """From several starts while the fit stays poor: the tanks of a narrow band can take each other's places."""
-        prior = self._fitter.priors.of(story)
+        """From several starts while the fit stays poor.
+
+        The tanks of a narrow band can take each other's places. And what passes a short by may come through the coils'
+        coupling, with either sign.
+        """
+        units = self._fitter.priors.of(story).units
         random = np.random.default_rng(seed)
-        shaken = self._model.where("value", "coil_coupling", "far_coupling", "leak")
+        values = self._model.where("value")
+        couplings = self._model.where("coil_coupling")
         clean = self._candidates.clean(story, known)
         self._keep(self._fitter.finished(story, clean, _FINAL_STEPS))
-        for attempt in range(_RESTARTS):
+        for scatter, coupling in _RESTARTS:
             if story in self._fits and self._is_close(self._fits[story]):
                 return
             x = clean.copy()
-            if attempt:
-                x[shaken] += random.normal(size=len(shaken)) * prior.units[shaken]
+            x[values] += scatter * random.normal(size=len(values)) * units[values]
+            x[couplings] += coupling * units[couplings]
             self._race([(story, x)])
+
+    def _defend(self, story: Story, known: Fit) -> None:
+        """More starts for a story, before one with a further fault is believed."""
+        if story not in self._defended:
+            self._defended.add(story)
+            self._fit_afresh(story, known, seed=1)
 
     def _race(self, starts: list[Start]) -> None:
         """Give a few steps to many starts, more to the best of them, and finish the best of those."""
@@ -163,10 +177,8 @@ class Search:
                 self._race([(rest, self._candidates.clean(rest, best))])
             if fault.kind in ("value", "alike"):
                 self._continue(rest, best)
-            is_doubtful = fault.pieces and (rest.of_parts or abs(best.x[fault.pieces[0]]) < _MODEST)
-            if is_doubtful and rest not in self._defended:
-                self._defended.add(rest)
-                self._fit_afresh(rest, best, seed=1)
+            if fault.pieces and (rest.of_parts or abs(best.x[fault.pieces[0]]) < _MODEST):
+                self._defend(rest, best)
             if fault.pieces and rest in self._fits:
                 self._extend(self._fits[rest], widely=True)
         values = [fault for fault in best.story.of_parts if fault.kind == "value"]

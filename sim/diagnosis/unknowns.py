@@ -16,6 +16,7 @@ from ...spec.tables.parts import Parts
 from .board import Board, Piece
 
 FARTHEST = math.log(100)  # a value farther off than this cannot be told from an open or a short
+DIRECTIVITY_TERMS = 3
 _PICO = 1e-12
 _NANO = 1e-9
 _VHF_HZ = 100e6
@@ -27,6 +28,8 @@ _SLOWEST_OPAMP = 10.0  # its gain-bandwidth over the filter's frequency
 _USUAL_GBW_HZ = 1e6
 _SCREENED = 0.1  # of the usual coupling: an amplifier's coils are kept apart, or it would oscillate
 _LARGEST_STRAY = 5.0  # of the drawn value, for a capacitance that is no part
+_CABLE_TO_THE_BRIDGE = 5 * _NANO
+_MOST_TURN = 0.6  # each term of the directivity is at most so much of the one before
 _STATED_REACH = 3.0  # how far past the design's own figure an effect may go
 
 
@@ -103,10 +106,19 @@ def unknowns_of(board: Board, real: Parts, reference_hz: float, traces: int) -> 
     found += _layout(board, real, reference_hz)
     found += [_LOSS_POWER.at(""), _CAPACITOR_LOSS.at("", stated=1 / real.q.get("C", math.inf))]
     found += [_LEAK.at("real"), _LEAK.at("imaginary")]
-    found += [_DIRECTIVITY.at(f"{trace} {part}") for trace in range(1, traces) for part in ("real", "imaginary")]
+    for trace in range(1, traces):
+        found += _directivity(trace, reference_hz)
     for effect in (_LEVEL, _CABLE_LOSS, _DELAY):
         found += [effect.at(str(trace)) for trace in range(traces)]
     return tuple(found)
+
+
+def _directivity(trace: int, reference_hz: float) -> Iterator[Unknown]:
+    """A reflection's offset, as the terms of a series in the frequency. It turns as it would behind a short cable."""
+    turn = min(2 * math.pi * reference_hz * _CABLE_TO_THE_BRIDGE, _MOST_TURN)
+    for degree in range(DIRECTIVITY_TERMS):
+        for part in ("real", "imaginary"):
+            yield _DIRECTIVITY.at(f"{trace} {degree} {part}", turn**degree)
 
 
 def _value(piece: Piece) -> Unknown:
