@@ -21,29 +21,37 @@ NEEDLESS_TWIN = "a needless twin"
 ACCUSED = "good part accused"
 GAVE_UP = "gave up"
 OUTCOMES = (RIGHT, AMONG_TWINS, NEEDLESS_TWIN, ACCUSED, GAVE_UP)
-FIRST_SEED = 5000  # the method was developed on seeds below this
-BOARDS = 32
+FIRST_SEED = 6000  # the method was developed on seeds below this
+BOARDS = 64
+
+
+def naming(tried: Board, suspects: Sequence[Suspect]) -> str:
+    """How the suspects compare with what was really wrong, if twins are taken on trust. A healthy board has none."""
+    wrong = set(tried.wrong)
+    for suspect in suspects:
+        is_among_twins = suspect.twins and _group(suspect, suspects) & wrong
+        if suspect.part not in wrong and not is_among_twins:
+            return ACCUSED
+    named = {name for suspect in suspects for name in _group(suspect, suspects)}
+    if not wrong <= named:
+        return GAVE_UP
+    return RIGHT if named == wrong else AMONG_TWINS
 
 
 def outcome(tried: Board, suspects: Sequence[Suspect]) -> str:
-    """How the suspects compare with what was really wrong. A healthy board is right if it has none."""
-    wrong = set(tried.wrong)
-    groups = []
-    for text in {suspect.text for suspect in suspects}:
-        together = [suspect for suspect in suspects if suspect.text == text]
-        parts = {suspect.part for suspect in together}
-        twins = set(together[0].twins)
-        if not (parts <= wrong or (twins and (parts | twins) & wrong)):
-            return ACCUSED
-        groups.append(parts | twins)
-    named = set().union(*groups)
-    if not wrong <= named:
-        return GAVE_UP
-    if named == wrong:
-        return RIGHT
+    """The same, with each good twin put to the proof."""
+    found = naming(tried, suspects)
+    if found != AMONG_TWINS:
+        return found
     rebuilder = Rebuilder(tried)
-    are_true = all(rebuilder.is_twin(part, group) for group in groups for part in sorted(group - wrong))
+    groups = {_group(suspect, suspects) for suspect in suspects}
+    are_true = all(rebuilder.is_twin(part, group) for group in groups for part in sorted(group - set(tried.wrong)))
     return AMONG_TWINS if are_true else NEEDLESS_TWIN
+
+
+def _group(suspect: Suspect, suspects: Sequence[Suspect]) -> frozenset[str]:
+    """The parts that one sentence names."""
+    return frozenset([*suspect.twins, *(other.part for other in suspects if other.text == suspect.text)])
 
 
 def run(name: str, seeds: range) -> tuple[Counter[str], list[float]]:

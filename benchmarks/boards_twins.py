@@ -5,7 +5,7 @@ the same to within the instrument's ripple and noise. No method could then leave
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +49,7 @@ class Rebuilder:
         self._throws = board.throws[: dice.used]
         self._no_cables = np.zeros((len(self._true), len(CABLES)))
 
-    def is_twin(self, part: str, group: set[str]) -> bool:
+    def is_twin(self, part: str, group: Set[str]) -> bool:
         """Whether a fault in this good part can stand for the true faults among the `group` that it was named with."""
         others = {name: fault for name, fault in self._board.wrong.items() if name not in group}
         starts = [self._at_its_best(start, others) for start in _faults_of(part, group, self._drawn)]
@@ -102,7 +102,7 @@ class Rebuilder:
         return False
 
 
-def _faults_of(name: str, group: set[str], drawn: CircuitUnderTest) -> Iterator[Start]:
+def _faults_of(name: str, group: Set[str], drawn: CircuitUnderTest) -> Iterator[Start]:
     """Each kind of fault that the campaign could give this part."""
     parts = {part.name: part for part in drawn.parts if not part.stray}
     sets = [[name]]

@@ -20,6 +20,7 @@ _CLOSEST = 2e-3  # no board follows a model more closely, however clean the data
 _UNSEEN = 3.0  # a fit takes up most of what its model lacks, so that is about so many times what it leaves,
 _MOST_UNSEEN = 0.04  # up to this much
 _TAILS = 4.0  # Student's degrees of freedom, so that a spur or a stray resonance does not steer the fit
+_IN_THE_NOISE = 10.0  # in its rms values
 _A_COPY = 1e-9
 _RECIPROCAL = 0.1  # a passive board's S12 is its S21, to within this share
 _SCALE_STEPS = 4
@@ -57,6 +58,12 @@ class Observed:
     noise: Floats
     has_phase: bool
     closest: Floats
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether next to nothing passes the board, and no reflection's phase shows where it stops."""
+        is_dead = abs(self.traces[0]).max() < _IN_THE_NOISE * self.noise[0]
+        return bool(is_dead and not (self.has_phase and len(self.traces) > 1))
 
     def doubting(self, best: Misfit) -> "Observed":
         """The same, trusted only as far as the best fit shows that the model is true of this board."""

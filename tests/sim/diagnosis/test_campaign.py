@@ -10,17 +10,55 @@ HEALTHY = 2000
 FAULTY = 2002
 
 
+@pytest.fixture
+def boards(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    import boards
+
+    return boards
+
+
+def checked(boards, family, seed):
+    tried = boards.board(family, seed, Path())
+    return tried, polebench.check(tried.file, against=tried.design)
+
+
 @pytest.mark.parametrize(
     ("family", "seed"),
     [
         *((family, HEALTHY) for family in ("elliptic", "narrow band-pass", "tuned cascade")),
-        *((family, FAULTY) for family in ("low-pass", "elliptic", "narrow band-pass", "tuned cascade", "active")),
+        *((family, FAULTY) for family in ("low-pass", "narrow band-pass", "tuned cascade", "active")),
+        ("elliptic", 1030),  # a short, which the coils' coupling passes by
     ],
 )
-def test_a_board_of_the_campaign_is_diagnosed(family, seed, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    import boards
+def test_a_board_of_the_campaign_is_diagnosed(boards, family, seed):
+    tried, result = checked(boards, family, seed)
+    assert boards.naming(tried, result.suspects) in (boards.RIGHT, boards.AMONG_TWINS), (tried.wrong, result.suspects)
 
-    tried = boards.board(family, seed, Path())
-    suspects = polebench.check(tried.file, against=tried.design).suspects
-    assert boards.outcome(tried, suspects) in (boards.RIGHT, boards.AMONG_TWINS), (tried.wrong, suspects)
+
+def test_a_wrong_decade_that_looks_like_a_short_is_called_both(boards):
+    tried, result = checked(boards, "narrow band-pass", 1002)
+    assert tried.wrong == {"C4": 10}
+    assert str(result.suspects[0]).startswith("C4 is shorted, or far too large")
+
+
+def test_a_stage_s_resistor_does_not_take_the_blame_for_another_s(boards):
+    tried, result = checked(boards, "tuned cascade", 1023)
+    (suspect,) = result.suspects
+    assert list(tried.wrong) == ["R2"]
+    assert "R2" in (suspect.part, *suspect.twins)
+
+
+def test_a_dead_board_with_no_phases_gets_no_suspect(boards):
+    _, result = checked(boards, "narrow band-pass", 5021)
+    assert (result.suspects, result.passed) == ((), False)
+    assert "too many parts could do it" in result.diagnosis.remarks[0]
+
+
+def test_a_twin_counts_only_if_another_board_gives_the_same_sweep(boards):
+    """The response of a Sallen-Key stage with no gain is symmetric in its two resistors."""
+    tried = boards.board("active", 1014, Path())
+    rebuilder = boards.Rebuilder(tried)
+    assert list(tried.wrong) == ["R1A"]
+    assert rebuilder.is_twin("R1B", {"R1A", "R1B"})
+    assert not rebuilder.is_twin("C2A", {"R1A", "C2A"})

@@ -35,3 +35,9 @@ def test_without_s11_mirror_parts_cannot_be_told_apart():
 def test_a_right_board_gets_no_suspects(seed):
     keys = {"q": (np.inf, 40, 120)[seed % 3], "delay": seed * 2e-9, "s11": seed != 4}
     assert not polebench.check(board(seed=seed, **keys), against=design()).suspects
+
+
+def test_without_s11_the_mirror_image_of_two_faults_is_named_too():
+    suspects = polebench.check(board({"C1": -0.4, "L4": 0.35}, s11=False, top=90e6), against=design()).suspects
+    assert all({"C1", "L4"} & {suspect.part, *suspect.twins} for suspect in suspects)
+    assert {name for suspect in suspects for name in (suspect.part, *suspect.twins)} == {"C1", "L2", "L4", "C5"}
