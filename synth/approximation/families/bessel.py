@@ -16,6 +16,7 @@ def unit_delay(order: int) -> Characteristic:
 
 def prototype(goal: Goal) -> Characteristic:
     """The same, scaled in frequency to have the goal's loss at ω = 1."""
-    reflected, wanted = unit_delay(goal.order).reflected, epsilon_squared(goal.edge_db)
+    reflected = unit_delay(goal.order).reflected
+    wanted = epsilon_squared(goal.edge_db)
     edge = mp.exp(solve(lambda u: float(mp.log(reflected(mp.mpf(math.exp(u))) / wanted)), -30, 30))
     return Characteristic(Poly.of(term * edge**power for power, term in enumerate(reflected.terms)))
