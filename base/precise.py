@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import accumulate, zip_longest
 from typing import Any, TypeAlias
 
@@ -116,15 +116,19 @@ class Poly:
 
     def roots(self, digits: int = 380) -> list[Precise]:
         """Every root. mpmath's own polyroots takes minutes on the clusters that narrow bands make."""
-        at_origin = next(power for power, term in enumerate(self.terms) if term)
-        rest = self.shifted(-at_origin)
-        if rest.degree < 1:
-            return [mp.mpc(0)] * at_origin
-        radius = abs(rest.terms[0] / rest.terms[-1]) ** (mp.one / rest.degree)
-        monic = Poly.of(
-            term * radius ** (power - rest.degree) / rest.terms[-1] for power, term in enumerate(rest.terms)
-        )
-        return [mp.mpc(0)] * at_origin + [root * radius for root in _polished(monic, _isolated(monic), digits)]
+        return list(_roots(self, digits))
+
+
+@lru_cache(maxsize=64)  # a design is synthesised again for each cure that is tried
+def _roots(poly: Poly, digits: int) -> list[Precise]:
+    at_origin = next(power for power, term in enumerate(poly.terms) if term)
+    found = [mp.mpc(0)] * at_origin
+    rest = poly.shifted(-at_origin)
+    if rest.degree < 1:
+        return found
+    radius = abs(rest.terms[0] / rest.terms[-1]) ** (mp.one / rest.degree)
+    monic = Poly.of(term * radius ** (power - rest.degree) / rest.terms[-1] for power, term in enumerate(rest.terms))
+    return found + [root * radius for root in _polished(monic, _isolated(monic), digits)]
 
 
 def _isolated(monic: Poly) -> NDArray[np.complex128]:

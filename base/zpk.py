@@ -38,9 +38,10 @@ class Zpk:
     def at(self, frequency_hz: ArrayLike) -> Complexes:
         """The complex response."""
         s = 1j * np.asarray(frequency_hz, dtype=float)[..., None] / self.unit_hz
-        with np.errstate(divide="ignore"):
-            logs = np.log(s - np.array(self.zeros)).sum(-1) - np.log(s - np.array(self.poles)).sum(-1)
-        return np.asarray(np.sign(self.gain) * np.exp(logs + np.log(abs(self.gain))))
+        zeros_log, zeros_turn = _product(s - np.array(self.zeros))
+        poles_log, poles_turn = _product(s - np.array(self.poles))
+        size = np.exp(zeros_log - poles_log + np.log(abs(self.gain)))
+        return np.asarray(np.sign(self.gain) * size * zeros_turn * poles_turn.conj())
 
     def delay(self, frequency_hz: ArrayLike) -> Floats:
         """The group delay in seconds. Zeros on the axis add none."""
@@ -76,6 +77,14 @@ class Zpk:
             low = np.maximum(best - step, low)
             high = np.minimum(best + step, high)
         return float(zoom.flat[level.argmax()]), float(level.max())
+
+
+def _product(factors: Complexes) -> tuple[Floats, Complexes]:
+    """Along the last axis, as the log of its size and a number of size 1, since the product itself may overflow."""
+    sizes = abs(factors)
+    turns = factors * (1 / np.maximum(sizes, np.finfo(float).tiny))
+    with np.errstate(divide="ignore"):
+        return np.log(sizes).sum(-1), turns.prod(-1)
 
 
 def conjugate_closed(roots: Iterable[complex]) -> tuple[complex, ...]:

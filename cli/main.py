@@ -85,13 +85,15 @@ def new(
 @app.command()
 def synth(design: DesignFile, out: Out = Path("out"), as_json: Json = False) -> None:
     """Print a design's parts, and write its netlists."""
+    from ..reports.files.folders import write_circuit
     from .views import show_synthesis
 
-    result = polebench.synthesise(design, out=out)
+    result = polebench.synthesise(design)
+    written = write_circuit(out, result)
     if as_json:
         sys.stdout.write(polebench.to_json(result))
     else:
-        show_synthesis(result, out)
+        show_synthesis(result, written)
 
 
 @app.command()

@@ -24,15 +24,14 @@ def _show(tables: Iterable[Table]) -> None:
             table(shown.title, shown.header, shown.rows, shown.caption)
 
 
-def show_synthesis(result: CircuitUnderTest, out: Path) -> None:
+def show_synthesis(result: CircuitUnderTest, written: Iterable[Path]) -> None:
     """The parts, and what was done."""
-    from ..reports.files.circuit_files import circuit_files
     from ..reports.tables.circuit import parts_table
 
     say(f"{result.design.name}: {result.summary}\n")
     _show([parts_table(result), *result.tables])
     say(*result.notes, *(f"Warning: {warning}" for warning in result.warnings))
-    say(f"Wrote {', '.join(str(out / name) for name in circuit_files(result))}.")
+    say(f"Wrote {', '.join(map(str, written))}.")
 
 
 def show_problems(run: Run) -> None:

@@ -1,7 +1,8 @@
 """Warnings about a circuit that is right, but that an engineer would frown at. A cure is tried before it is named."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 from ..base.arrays import decibels
 from ..base.display import UNITS, show
@@ -29,18 +30,21 @@ _MOST_TANKS_TRIED = 12  # more take seconds
 _FEW_TANKS = 3  # a band too wide for so few is too wide for more, and many are slow to fail
 _BESIDE_A_NULL = 1e-3  # of the bandwidth
 
+_AsTanks = Callable[[], tuple[Cure, Realisation] | None]
+
 
 def advice(response: Response, realised: Realisation, builder: Builder) -> tuple[str, ...]:
     """Every warning."""
     design = builder.design
     bought = [part for part in builder.parts if not part.stray]
     order = realised.approximation.order
+    as_tanks = cache(partial(_coupled_tanks, design, realised))  # slow, and two warnings may want it
     return (
         *(f"At order {order} {miss}; change the order, or leave it out." for miss in shortfalls(response, realised)),
         *_null_beside_center(response),
         *_idle_match(response, realised),
-        *_mismatch(design, realised),
-        *_awkward(design, response, realised, bought),
+        *_mismatch(design, realised, as_tanks),
+        *_awkward(design, response, bought, as_tanks),
         *_milder_ladder(design, response, bought),
         *_far_from_stock(builder, bought),
     )
@@ -72,7 +76,7 @@ def _is_active(realised: Realisation) -> bool:
     return not all(isinstance(block, Arm | Crystal) for block in realised.blocks)
 
 
-def _mismatch(design: Design, realised: Realisation) -> Iterator[str]:
+def _mismatch(design: Design, realised: Realisation, as_tanks: _AsTanks) -> Iterator[str]:
     source = realised.source_ohms
     load = realised.load_ohms
     if design.circuit.topology != "ladder" or not source or load == math.inf:
@@ -84,7 +88,7 @@ def _mismatch(design: Design, realised: Realisation) -> Iterator[str]:
         f'equal ends (load = "{ohms(source)}") and, to reach the real load, '
         'a network of topology = "match" over the band that is used'
     ]
-    if tanks := _coupled_tanks(design, realised):
+    if tanks := as_tanks():
         cures.insert(0, str(tanks[0]))
     yield (
         f"The mismatch between {show(source, 'Ω')} and {show(load, 'Ω')} costs a flat {loss_db:.3g} dB, since a plain "
@@ -104,7 +108,7 @@ def _coupled_tanks(design: Design, realised: Realisation) -> tuple[Cure, Realisa
     return working(design, cure)
 
 
-def _awkward(design: Design, response: Response, realised: Realisation, bought: list[Part]) -> Iterator[str]:
+def _awkward(design: Design, response: Response, bought: list[Part], as_tanks: _AsTanks) -> Iterator[str]:
     """Values that nobody can buy or wind, or that will not work at this frequency."""
     radians = 2 * math.pi * response.reference_hz
     faults = list(_faults(bought, radians))
@@ -114,7 +118,7 @@ def _awkward(design: Design, response: Response, realised: Realisation, bought: 
     if not faults:
         return
     cure = "Another impedance level or topology would help."
-    if tanks := _coupled_tanks(design, realised):
+    if tanks := as_tanks():
         parts = list(parts_in(*tanks[1].blocks))
         if worst_ratio((part for part in parts if part.kind == "L"), radians) < worst_ratio(bought, radians):
             coil = next(part for part in parts if part.kind == "L")

@@ -43,13 +43,14 @@ def require_apart(design: Design, folder: Path, names: Iterable[str]) -> None:
                 raise InputError(f"{source}: a result would replace this file of the design; choose another --out")
 
 
-def write_circuit(out: Path, under_test: CircuitUnderTest) -> None:
-    """What `synth` leaves."""
+def write_circuit(out: Path, under_test: CircuitUnderTest) -> list[Path]:
+    """Write what `synth` leaves, and say which files those are."""
     files = circuit_files(under_test)
     require_apart(under_test.design, out, files)
     require_free(out, files)
     remove_files(out, [*files, *_stale_names(out, under_test)])
     write_files(out, files)
+    return [out / name for name in files]
 
 
 def _stale_names(out: Path, under_test: CircuitUnderTest) -> list[str]:

@@ -152,7 +152,8 @@ class Evidence:
         if requirement.contour and requirement.measure.over_peak and requirement.is_ceiling:
             contour = requirement.contour
             asked = np.array(contour.frequency_hz)[np.array(contour.level_db) >= -_SKIRT_SEEN_DB]
-            low, high = asked[0], asked[-1]
+            low = asked[0]
+            high = asked[-1]
         measured = self._measured
         return bool(measured.low <= low * (1 + _ROUNDING) and high <= measured.high * (1 + _ROUNDING))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ...base.arrays import decibels
 from ...spec.output import Output
@@ -16,6 +16,27 @@ from ..verdicts.checks import AS_BUILT, Check, not_judged, outcome
 from .design_terms import SAME_OHMS, in_design_terms
 from .evidence import Evidence
 from .result import CheckResult
+
+
+@dataclass(frozen=True)
+class _Port:
+    """What was measured at one output, in the design's terms; and why it can judge nothing, if that is so."""
+
+    evidence: Evidence
+    obstacle: str
+
+    @staticmethod
+    def of(
+        measured: Measurement, output: Output, against: CircuitUnderTest, notes: list[str], obstacle: str
+    ) -> "_Port":
+        trace, own_obstacle = in_design_terms(measured, output, notes)
+        evidence = Evidence.of(trace, against, output, has_transmission=not measured.reflection_only)
+        return _Port(evidence, own_obstacle or obstacle)
+
+    def judge(self, requirement: Requirement) -> Check:
+        if self.obstacle:
+            return not_judged(requirement, AS_BUILT, self.obstacle)
+        return self.evidence.judge(requirement)
 
 
 def check_measurement(
@@ -36,35 +57,25 @@ def check_measurement(
     obstacle = ""
     if further and not all(map(_has_its_load, against.outputs, (measured, *further))):
         obstacle = "its ports are not referred to the design's loads; have the analyser export it at those"
-    trace, checks = _judged(measured, against.main, against, notes, obstacle)
-    for output, other in zip(against.outputs[1:], further, strict=False):
-        _, at_output = _judged(other.tidied(), output, against, [], obstacle)
-        checks |= {requirement: check for requirement, check in at_output.items() if requirement.port == output.name}
-    found = diagnose(against, measured, fails=outcome(tuple(checks.values())) == "FAIL")
+    main = _Port.of(measured, against.main, against, notes, obstacle)
+    ports = {
+        output.name: _Port.of(other.tidied(), output, against, [], obstacle)
+        for output, other in zip(against.outputs[1:], further, strict=False)
+    }
+    # The main output's evidence says of a limit at an output that was not measured that it cannot judge it.
+    checks = tuple(ports.get(requirement.port, main).judge(requirement) for requirement in against.real_requirements)
+    trace = main.evidence.trace
+    found = diagnose(against, measured, fails=outcome(checks) == "FAIL")
     return replace(
         result,
         synthesis=against,
         judged=trace,
-        checks=tuple(checks.values()),
+        checks=checks,
         suspects=found.suspects,
         diagnosis=found,
         notes=(*notes, *found.notes),
         noise_db=float(decibels(noise_of(trace.response))),
     )
-
-
-def _judged(
-    measured: Measurement, output: Output, against: CircuitUnderTest, notes: list[str], common_obstacle: str
-) -> tuple[Trace, dict[Requirement, Check]]:
-    """The trace in the design's terms, and all that it shows if it is of that output."""
-    trace, obstacle = in_design_terms(measured, output, notes)
-    obstacle = obstacle or common_obstacle
-    evidence = Evidence.of(trace, against, output, has_transmission=not measured.reflection_only)
-    checks = {
-        requirement: not_judged(requirement, AS_BUILT, obstacle) if obstacle else evidence.judge(requirement)
-        for requirement in against.real_requirements
-    }
-    return trace, checks
 
 
 def _has_its_load(output: Output, measured: Measurement) -> bool:

@@ -45,7 +45,8 @@ def distance(target: Target, bench: Bench) -> Distance:
     size = abs(np.r_[survey.response, even.response])[firsts]
     wanted = target.size(frequency_hz)
 
-    worst_db = worst_hz = None
+    worst_db = None
+    worst_hz = None
     if target.held:
         held = inside(frequency_hz, target.held)
         deviations = abs(deviation_db(size / 10 ** (target.flat_db / 20), wanted, target.peak))[held]
