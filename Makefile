@@ -3,31 +3,37 @@ PYTHON ?= python3
 VENV ?= .venv
 OUT ?= out
 BIN := $(VENV)/bin
-TOX = NGSPICE_LIBRARY_PATH="$$($(BIN)/python -m polebench.sim.engines.ngspice_library)" $(BIN)/tox
+TOX = NGSPICE_LIBRARY_PATH="$$($(BIN)/python -P sim/engines/ngspice_library.py)" $(BIN)/tox
 
 .PHONY: validate test test-oldest benchmark ngspice test-tools clean
 
-validate: ngspice
+validate: $(VENV)/installed ngspice
 	$(BIN)/polebench validate designs --engine ngspice --out $(OUT)
 
-test: test-tools
+test: $(BIN)/tox test-tools
 	$(TOX)
 
-test-oldest: test-tools
+test-oldest: $(BIN)/tox test-tools
 	$(TOX) -e oldest
 
-benchmark: test-tools
+benchmark: $(VENV)/installed test-tools
 	$(BIN)/python benchmarks/run.py
 
-ngspice: $(VENV)/installed
+ngspice: $(BIN)/pip
 	@sh scripts/install-ngspice.sh $(VENV)
 
 test-tools: ngspice
 	@sh scripts/install-test-tools.sh
 
-$(VENV)/installed: pyproject.toml
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "polebench needs Python 3.11 or later: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
+
+# tox installs polebench in an environment of its own, so the tests need no more than tox in this one.
+$(BIN)/tox: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet 'tox>=4.15'
+
+$(VENV)/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@$(BIN)/python -m compileall -q api base cli netlists reports sim spec synth
 	@touch $@

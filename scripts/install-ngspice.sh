@@ -3,7 +3,7 @@
 set -eu
 venv=$1
 
-found() { "$venv/bin/python" -m polebench.sim.engines.ngspice_library "$@"; }
+found() { "$venv/bin/python" -P "$(dirname "$0")/../sim/engines/ngspice_library.py" "$@"; }
 
 as_root() {
     apt-get update -qq || true # one stale source must not stop us

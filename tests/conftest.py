@@ -16,3 +16,12 @@ settings.load_profile("seeded")
 def _own_folder(tmp_path, monkeypatch):
     """Every test works in an empty folder, away from the checkout."""
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def no_diagnosis(monkeypatch):
+    """For tests of a verdict alone: after a failure, the search for the wrong part would take most of their time."""
+    from polebench.sim.diagnosis.diagnose import Diagnosis
+
+    for module in ("netlist_check", "measurement_check"):
+        monkeypatch.setattr(f"polebench.sim.inspection.{module}.diagnose", lambda *_, **__: Diagnosis())

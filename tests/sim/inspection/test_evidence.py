@@ -64,6 +64,7 @@ OTHER_ENDS = [{"source": 600, "load": 600}, {"load": "open"}, {"source": 0}]
 
 @pytest.mark.parametrize("ends", OTHER_ENDS, ids=["600 ohm", "open load", "0 ohm source"])
 @pytest.mark.parametrize(("names", "exact"), [(("RS", "RL"), True), (("R8", "R9"), False)])
+@pytest.mark.usefixtures("no_diagnosis")
 def test_a_netlist_made_for_other_terminations_does_not_pass(ends, names, exact):
     def passes(netlist_ends, design_ends):
         text = (
@@ -77,6 +78,7 @@ def test_a_netlist_made_for_other_terminations_does_not_pass(ends, names, exact)
 
 
 @pytest.mark.parametrize("ends", OTHER_ENDS[1:], ids=["open load", "0 ohm source"])
+@pytest.mark.usefixtures("no_diagnosis")
 def test_s_parameters_are_converted_to_an_unterminated_design(ends):
     wanted = synthesised(**ends)
     result = polebench.check(swept(FINE, wanted.values), against=wanted.design)

@@ -32,6 +32,7 @@ def failed(netlist, base, **keys):
 
 
 @pytest.mark.parametrize("base", [AMPLIFIER, LOWPASS, TRAPS, ACTIVE], ids=["amplifier", "ladder", "traps", "active"])
+@pytest.mark.usefixtures("no_diagnosis")
 def test_any_one_part_off_by_a_thousandth_fails(base):
     synthesis = synthesised(base)
     assert not failed(synthesis.netlist, base)
