@@ -61,7 +61,7 @@ def prepare(against: CircuitUnderTest, measured: Measurement) -> Case:
     seen = seen[np.isin(seen, span)]
     count = min(_POINTS + _POINTS_PER_PART * len(board.pieces), _MOST_POINTS)
     chosen = seen[thinned([drawn, abs(measured.through[seen]).astype(complex)], count)]
-    observed = observe(measured.frequency_hz, list(traces.values()), chosen, has_phase=measured.has_phase)
+    observed = observe(measured.frequency_hz, list(traces.values()), seen, chosen, has_phase=measured.has_phase)
     q_hz = _q_hz(against, observed.frequency_hz, edges_hz)
     instrument = Instrument(tuple(traces), scale, observed.frequency_hz[-1], float(abs(drawn).max()))
     unknowns = unknowns_of(board, against.design.parts, q_hz, len(traces))

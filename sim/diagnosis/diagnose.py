@@ -167,6 +167,8 @@ def _measurement_notes(case: Case, measured: Measurement, best: Fit) -> list[str
 
 def _remarks(case: Case, weighing: Weighing, *, is_simulated: bool) -> list[str]:
     pieces = case.fitter.model.board.pieces
+    if weighing.unplaced and case.fitter.observed.is_blind(case.fitter.model.instrument.peak):
+        return _dead_board(case)
     remarks = [what_would_settle(case, finding) for finding in weighing.findings if finding.rivals]
     if case.is_symmetric and not is_simulated:
         remarks += _turned_round(case, weighing)
@@ -185,6 +187,15 @@ def _remarks(case: Case, weighing: Weighing, *, is_simulated: bool) -> list[str]
     if not (weighing.findings or weighing.unplaced or weighing.doubts):
         remarks.append("No part is accused: parts of the usual scatter and the layout explain the sweep.")
     return list(dict.fromkeys(remarks))
+
+
+def _dead_board(case: Case) -> list[str]:
+    can_reflect = case.fitter.model.board.can_be_reversed
+    how = "measure S11 too, with its phase" if can_reflect else "check the supplies, and follow a signal stage by stage"
+    return [
+        "Next to nothing passes the board. An open or a short in too many parts could do that, so none is accused.",
+        f"To settle it, {how}.",
+    ]
 
 
 def _turned_round(case: Case, weighing: Weighing) -> list[str]:

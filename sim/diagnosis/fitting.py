@@ -163,6 +163,13 @@ class Fitter:
         found = Fit(story, point.x, point.curves, point.misfit, expected, tangent.curvature, score, polarity)
         return found if coarse else replace(found, score=score + _narrowing(found.curvature, expected) + _rarity(found))
 
+    def learn_from(self, best: Fit) -> None:
+        """From now on, trust the model only as far as this fit shows that it is true, and average the noise away."""
+        model = self.model.at(self.observed.whole_hz)
+        curves = model.state(best.x, is_reversed=best.story.has("reversed")).curves
+        curves[0] *= best.polarity
+        self.observed = self.observed.doubting(best.misfit).quieted(curves)
+
     def foreseen(self, story: Story, near: Fit) -> Forecast:
         """How a story would do, if the curves went on changing as they do at another story's fit."""
         prior = self.priors.of(story)

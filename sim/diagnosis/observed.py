@@ -21,6 +21,8 @@ _UNSEEN = 3.0  # a fit takes up most of what its model lacks, so that is about s
 _MOST_UNSEEN = 0.04  # up to this much
 _TAILS = 4.0  # Student's degrees of freedom, so that a spur or a stray resonance does not steer the fit
 _IN_THE_NOISE = 10.0  # in its rms values
+_LEAKAGE = 1e-3  # of the drawn peak
+_AVERAGED = 1.0  # in fitted points: the deviation of the window over which noise is averaged
 _A_COPY = 1e-9
 _RECIPROCAL = 0.1  # a passive board's S12 is its S21, to within this share
 _SCALE_STEPS = 4
@@ -50,7 +52,7 @@ class Misfit:
 class Observed:
     """Some traces at some frequencies, the through trace first; with the rms of each one's noise.
 
-    An error below a trace's `closest` means little.
+    An error below a trace's `closest` means little. The points were picked from the `whole` traces, at `whole_hz`.
     """
 
     frequency_hz: Floats
@@ -58,16 +60,34 @@ class Observed:
     noise: Floats
     has_phase: bool
     closest: Floats
+    whole_hz: Floats
+    whole: Complexes
 
-    @property
-    def is_blind(self) -> bool:
-        """Whether next to nothing passes the board, and no reflection's phase shows where it stops."""
-        is_dead = abs(self.traces[0]).max() < _IN_THE_NOISE * self.noise[0]
+    def is_blind(self, drawn_peak: float) -> bool:
+        """Whether next to nothing passes the board, and no reflection's phase shows where it stops.
+
+        What is left of such a trace comes from the resistance of a short or from leakage, and points at no part.
+        """
+        is_dead = abs(self.traces[0]).max() < max(_IN_THE_NOISE * self.noise[0], _LEAKAGE * drawn_peak)
         return bool(is_dead and not (self.has_phase and len(self.traces) > 1))
 
     def doubting(self, best: Misfit) -> "Observed":
         """The same, trusted only as far as the best fit shows that the model is true of this board."""
         return replace(self, closest=np.clip(_UNSEEN * best.smooth, _CLOSEST, _MOST_UNSEEN))
+
+    def quieted(self, curves: Complexes) -> "Observed":
+        """The same with less noise, given a close fit's curves at `whole_hz`.
+
+        What such a fit leaves is smooth but for the noise, so it can be averaged around each point with no blurring.
+        """
+        fitted = curves if self.has_phase else self._seen(curves)
+        left = (self.whole if self.has_phase else abs(self.whole)) - fitted
+        points = np.arange(len(self.frequency_hz))
+        places = np.interp(self.whole_hz, self.frequency_hz, points)
+        weights = np.exp(-0.5 * ((places[:, None] - points) / _AVERAGED) ** 2)
+        chosen = np.searchsorted(self.whole_hz, self.frequency_hz)
+        traces = fitted[:, chosen] + left @ (weights / weights.sum(axis=0))
+        return replace(self, traces=traces.astype(complex))
 
     def floors(self, *, coarse: bool) -> Floats:
         """For each trace, the level under which an error counts by its size. A reflection's always does."""
@@ -164,7 +184,17 @@ def thinned(curves: list[Complexes], count: int) -> Indices:
     return np.unique(np.searchsorted(path, np.linspace(path[0], path[-1], count)).clip(max=points - 1))
 
 
-def observe(frequency_hz: Floats, traces: list[Complexes], chosen: Indices, *, has_phase: bool) -> Observed:
-    """The traces at the chosen points, with the noise that all of their points show."""
-    noise = np.array([noise_of(trace) for trace in traces])
-    return Observed(frequency_hz[chosen], np.array(traces)[:, chosen], noise, has_phase, np.full(len(traces), _CLOSEST))
+def observe(
+    frequency_hz: Floats, traces: list[Complexes], seen: Indices, chosen: Indices, *, has_phase: bool
+) -> Observed:
+    """The traces at the points that were chosen among those seen, with the noise that all of their points show."""
+    rows = np.array(traces)
+    return Observed(
+        frequency_hz=frequency_hz[chosen],
+        traces=rows[:, chosen],
+        noise=np.array([noise_of(trace) for trace in traces]),
+        has_phase=has_phase,
+        closest=np.full(len(traces), _CLOSEST),
+        whole_hz=frequency_hz[seen],
+        whole=rows[:, seen],
+    )

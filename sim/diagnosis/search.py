@@ -198,7 +198,7 @@ class Search:
         ranked = self._ranked()
         leaders = [fit for fit in ranked[:_MOST_LEADERS] if fit.score < ranked[0].score + _FAR_BEHIND]
         simpler = [fit for fit in ranked if fit.story.faults < ranked[0].story.faults]
-        self._fitter.observed = self._fitter.observed.doubting(ranked[0].misfit)
+        self._fitter.learn_from(ranked[0])
         self._fits = {}
         for fit in {fit.story: fit for fit in (*leaders, *simpler)}.values():
             self._continue(fit.story, fit)

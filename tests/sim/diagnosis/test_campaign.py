@@ -49,10 +49,11 @@ def test_a_stage_s_resistor_does_not_take_the_blame_for_another_s(boards):
     assert "R2" in (suspect.part, *suspect.twins)
 
 
-def test_a_dead_board_with_no_phases_gets_no_suspect(boards):
-    _, result = checked(boards, "narrow band-pass", 5021)
+@pytest.mark.parametrize(("family", "seed"), [("narrow band-pass", 5021), ("active", 6007)])
+def test_a_dead_board_with_no_reflection_s_phase_gets_no_suspect(boards, family, seed):
+    _, result = checked(boards, family, seed)
     assert (result.suspects, result.passed) == ((), False)
-    assert "too many parts could do it" in result.diagnosis.remarks[0]
+    assert "Next to nothing passes" in result.diagnosis.remarks[0]
 
 
 def test_a_twin_counts_only_if_another_board_gives_the_same_sweep(boards):
