@@ -71,6 +71,16 @@ class Candidates:
                 starts.append((story, with_values(x, chosen, logs)))
         return starts
 
+    def breaks(self, story: Story) -> Iterator[Start]:
+        """The story with each open and each short that a board could have."""
+        x = self.clean(story)
+        for piece in self.free_pieces(story):
+            for fault in self._gone(piece):
+                yield story.plus(fault), with_values(x, [piece], gone_value(self._model, fault))
+
+    def _gone(self, piece: int) -> list[Fault]:
+        return [Fault("open", (piece,)), Fault("short", (piece,))] if self._pieces[piece].is_soldered else []
+
     def free_pieces(self, story: Story) -> list[int]:
         taken = pieces_of(fault for fault in story.faults if fault.kind != "alike")
         return [i for i, piece in enumerate(self._pieces) if piece.can_be_wrong and i not in taken]
@@ -112,7 +122,7 @@ class Candidates:
             for side in (np.flatnonzero(_SCAN < 0), np.flatnonzero(_SCAN > 0)):
                 best = side[costs[side, column].argmin()]
                 yield costs[best, column], (story.plus(Fault("value", (piece,))), with_values(x, [piece], _SCAN[best]))
-            for fault in (Fault("open", (piece,)), Fault("short", (piece,))) if self._pieces[piece].is_soldered else ():
+            for fault in self._gone(piece):
                 value = gone_value(self._model, fault)
                 yield costs[-1 if value > 0 else -2, column], (story.plus(fault), with_values(x, [piece], value))
 

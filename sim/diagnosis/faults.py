@@ -15,7 +15,12 @@ Kind = Literal["value", "open", "short", "swap", "alike", "reversed", "level", "
 GONE = 14.0  # the log of the factor by which an open or a short changes a part's impedance
 _ANY_VALUE = 3.0  # the deviation of the log of a value that may be anything
 # How wrong values really fall, as (share, mean, deviation) of their logs: a near value, a wrong decade, or anything.
-_WRONG_VALUES = ((0.5, 0.0, 0.55), (0.075, math.log(10), 0.08), (0.075, -math.log(10), 0.08), (0.35, 0.0, _ANY_VALUE))
+# All the parts of a kind are seldom far off, since that takes the wrong core or a misread multiplier every time.
+_DECADE = math.log(10)
+_WRONG_VALUES: dict[Kind, tuple[tuple[float, float, float], ...]] = {
+    "value": ((0.5, 0.0, 0.55), (0.075, _DECADE, 0.08), (0.075, -_DECADE, 0.08), (0.35, 0.0, _ANY_VALUE)),
+    "alike": ((0.5, 0.0, 0.55), (0.01, _DECADE, 0.08), (0.01, -_DECADE, 0.08), (0.02, 0.0, _ANY_VALUE)),
+}
 _POOR_CALIBRATION = 6.0  # how much farther than usual each trace is then off
 # −2 ln of the odds of each. One that frees a value pays for that too, by how narrowly the value must then be chosen.
 _PENALTIES: dict[Kind, float] = {
@@ -115,14 +120,14 @@ class Prior:
         return np.asarray(self.precision @ ((x - self.mean) / self.units))
 
 
-def rarity(log: float, variance: float) -> float:
+def rarity(kind: Kind, log: float, doubt: float) -> float:
     """−2 ln of how common such a wrong value is, over how common the prior of a fit takes it to be."""
 
     def density(mean: float, deviation: float) -> float:
-        spread = deviation**2 + variance
+        spread = deviation**2 + doubt**2
         return math.exp(-((log - mean) ** 2) / (2 * spread)) / math.sqrt(spread)
 
-    really = sum(share * density(mean, deviation) for share, mean, deviation in _WRONG_VALUES)
+    really = sum(share * density(mean, deviation) for share, mean, deviation in _WRONG_VALUES[kind])
     return -2 * math.log(really / density(0.0, _ANY_VALUE))
 
 

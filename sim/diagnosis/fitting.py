@@ -163,12 +163,13 @@ class Fitter:
         found = Fit(story, point.x, point.curves, point.misfit, expected, tangent.curvature, score, polarity)
         return found if coarse else replace(found, score=score + _narrowing(found.curvature, expected) + _rarity(found))
 
-    def learn_from(self, best: Fit) -> None:
-        """From now on, trust the model only as far as this fit shows that it is true, and average the noise away."""
+    def learn_from(self, close: Fit) -> None:
+        """From now on, average the noise away, and trust the model only as far as this fit shows that it is true."""
         model = self.model.at(self.observed.whole_hz)
-        curves = model.state(best.x, is_reversed=best.story.has("reversed")).curves
-        curves[0] *= best.polarity
-        self.observed = self.observed.doubting(best.misfit).quieted(curves)
+        curves = model.state(close.x, is_reversed=close.story.has("reversed")).curves
+        curves[0] *= close.polarity
+        quiet = self.observed.quieted(curves)
+        self.observed = quiet.doubting(quiet.misfit(close.curves, coarse=False))
 
     def foreseen(self, story: Story, near: Fit) -> Forecast:
         """How a story would do, if the curves went on changing as they do at another story's fit."""
@@ -229,8 +230,8 @@ def _narrowing(curvature: Floats, prior: Prior) -> float:
 
 def _rarity(fit: Fit) -> float:
     """The prior of a fit must be normal, so the true odds of each wrong value are put in afterwards."""
-    values = (fit.mean_of(fault.pieces) for fault in fit.story.faults if fault.kind in ("value", "alike"))
-    return sum(rarity(log, doubt**2) for log, doubt in values)
+    faults = (fault for fault in fit.story.faults if fault.kind in ("value", "alike"))
+    return sum(rarity(fault.kind, *fit.mean_of(fault.pieces)) for fault in faults)
 
 
 def _stepped(x: Floats, curvature: Floats, gradient: Floats, prior: Prior, damping: float) -> Floats:

@@ -63,13 +63,13 @@ class Observed:
     whole_hz: Floats
     whole: Complexes
 
-    def is_blind(self, drawn_peak: float) -> bool:
-        """Whether next to nothing passes the board, and no reflection's phase shows where it stops.
+    def is_dead(self, drawn_peak: float) -> bool:
+        """Whether next to nothing passes the board. What does is leakage or a short's resistance, and names no part."""
+        return bool(abs(self.traces[0]).max() < max(_IN_THE_NOISE * self.noise[0], _LEAKAGE * drawn_peak))
 
-        What is left of such a trace comes from the resistance of a short or from leakage, and points at no part.
-        """
-        is_dead = abs(self.traces[0]).max() < max(_IN_THE_NOISE * self.noise[0], _LEAKAGE * drawn_peak)
-        return bool(is_dead and not (self.has_phase and len(self.traces) > 1))
+    def is_blind(self, drawn_peak: float) -> bool:
+        """Whether the board is dead, and no reflection's phase shows where the signal stops."""
+        return self.is_dead(drawn_peak) and not (self.has_phase and len(self.traces) > 1)
 
     def doubting(self, best: Misfit) -> "Observed":
         """The same, trusted only as far as the best fit shows that the model is true of this board."""

@@ -53,6 +53,7 @@ class Search:
             self._fit_afresh(story)
         if not self._fits:
             return []
+        self._try_breaks()
         for faults in range(MOST_FAULTS):
             peers = [fit for fit in self._ranked() if len(fit.story.of_parts) == faults]
             if not peers or peers[0].score > self._best.score + _IN_THE_RUNNING / 4:
@@ -67,6 +68,7 @@ class Search:
         for _ in range(_QUESTIONINGS):
             self._question(self._best)
         self._race(self._candidates.lookalikes(self._best))
+        self._hear_neighbours()
         self._reconsider()
         self._hear_neighbours()
         self._try_workmanships()
@@ -153,6 +155,14 @@ class Search:
             self._raced.add(base.story)
             self._race(self._candidates.starts(base))
 
+    def _try_breaks(self) -> None:
+        """Every dead board has the same magnitudes, so a race on those would choose at random."""
+        observed = self._fitter.observed
+        peak = self._model.instrument.peak
+        if observed.is_dead(peak) and not observed.is_blind(peak):
+            for story, x in self._candidates.breaks(Story()):
+                self._keep(self._fitter.finished(story, x, _FINAL_STEPS))
+
     def _try_pairs(self) -> None:
         """Two faults can each hide the other from a search for one. A fit with every value free points at both."""
         slips = self._best.story.minus(*self._best.story.of_parts)
@@ -198,8 +208,10 @@ class Search:
         ranked = self._ranked()
         leaders = [fit for fit in ranked[:_MOST_LEADERS] if fit.score < ranked[0].score + _FAR_BEHIND]
         simpler = [fit for fit in ranked if fit.story.faults < ranked[0].story.faults]
-        self._fitter.learn_from(ranked[0])
+        near = (fit for fit in leaders if fit.score < ranked[0].score + _NEAR_THE_LEAD)
+        self._fitter.learn_from(min(near, key=lambda fit: fit.misfit.cost))
         self._fits = {}
+        self._heard = set()
         for fit in {fit.story: fit for fit in (*leaders, *simpler)}.values():
             self._continue(fit.story, fit)
         for fit in (ranked[0], *simpler):
