@@ -61,9 +61,12 @@ def prepare(against: CircuitUnderTest, measured: Measurement) -> Case:
     seen = seen[np.isin(seen, span)]
     count = min(_POINTS + _POINTS_PER_PART * len(board.pieces), _MOST_POINTS)
     chosen = seen[thinned([drawn, abs(measured.through[seen]).astype(complex)], count)]
-    observed = observe(measured.frequency_hz, list(traces.values()), seen, chosen, has_phase=measured.has_phase)
+    peak = float(abs(drawn).max())
+    observed = observe(
+        measured.frequency_hz, list(traces.values()), seen, chosen, has_phase=measured.has_phase, drawn_peak=peak
+    )
     q_hz = _q_hz(against, observed.frequency_hz, edges_hz)
-    instrument = Instrument(tuple(traces), scale, observed.frequency_hz[-1], float(abs(drawn).max()))
+    instrument = Instrument(tuple(traces), scale, observed.frequency_hz[-1], peak)
     unknowns = unknowns_of(board, against.design.parts, q_hz, len(traces))
     model = BoardModel(board, unknowns, instrument, observed.frequency_hz, q_hz)
     is_symmetric = False

@@ -167,7 +167,7 @@ def _measurement_notes(case: Case, measured: Measurement, best: Fit) -> list[str
 
 def _remarks(case: Case, weighing: Weighing, *, is_simulated: bool) -> list[str]:
     pieces = case.fitter.model.board.pieces
-    if weighing.unplaced and case.fitter.observed.is_blind(case.fitter.model.instrument.peak):
+    if weighing.unplaced and case.fitter.observed.is_blind:
         return _dead_board(case)
     remarks = [what_would_settle(case, finding) for finding in weighing.findings if finding.rivals]
     if case.is_symmetric and not is_simulated:

@@ -25,8 +25,8 @@ _POOR_CALIBRATION = 6.0  # how much farther than usual each trace is then off
 # −2 ln of the odds of each. One that frees a value pays for that too, by how narrowly the value must then be chosen.
 _PENALTIES: dict[Kind, float] = {
     "value": 4.0,
-    "open": 8.0,
-    "short": 9.0,
+    "open": 6.0,
+    "short": 8.0,
     "swap": 11.0,
     "alike": 3.0,
     "reversed": 7.0,

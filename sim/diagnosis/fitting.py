@@ -168,8 +168,7 @@ class Fitter:
         model = self.model.at(self.observed.whole_hz)
         curves = model.state(close.x, is_reversed=close.story.has("reversed")).curves
         curves[0] *= close.polarity
-        quiet = self.observed.quieted(curves)
-        self.observed = quiet.doubting(quiet.misfit(close.curves, coarse=False))
+        self.observed = self.observed.after(curves)
 
     def foreseen(self, story: Story, near: Fit) -> Forecast:
         """How a story would do, if the curves went on changing as they do at another story's fit."""

@@ -16,7 +16,8 @@ _HIGHEST_HZ = 3e9  # no board of soldered parts is lumped beyond this
 _DEEPEST = 0.01  # of the peak: under this, an error counts by its size and no longer by its share
 _FINE_NOISE_SHARE = 0.01  # the noise is this share of the level under which an error counts by its size,
 _COARSE_NOISE_SHARE = 0.2  # and this share while a fault is sought, when the skirts show the way
-_CLOSEST = 2e-3  # no board follows a model more closely, however clean the data
+_CLOSEST = 2e-3  # no board is taken to follow a model more closely, however clean the data,
+_CLOSEST_SHOWN = 7e-4  # or than this, once a fit has shown that it does
 _UNSEEN = 3.0  # a fit takes up most of what its model lacks, so that is about so many times what it leaves,
 _MOST_UNSEEN = 0.04  # up to this much
 _TAILS = 4.0  # Student's degrees of freedom, so that a spur or a stray resonance does not steer the fit
@@ -62,31 +63,45 @@ class Observed:
     closest: Floats
     whole_hz: Floats
     whole: Complexes
+    drawn_peak: float
 
-    def is_dead(self, drawn_peak: float) -> bool:
+    @property
+    def is_dead(self) -> bool:
         """Whether next to nothing passes the board. What does is leakage or a short's resistance, and names no part."""
-        return bool(abs(self.traces[0]).max() < max(_IN_THE_NOISE * self.noise[0], _LEAKAGE * drawn_peak))
+        return bool(abs(self.whole[0]).max() < max(_IN_THE_NOISE * self.noise[0], _LEAKAGE * self.drawn_peak))
 
-    def is_blind(self, drawn_peak: float) -> bool:
+    @property
+    def is_blind(self) -> bool:
         """Whether the board is dead, and no reflection's phase shows where the signal stops."""
-        return self.is_dead(drawn_peak) and not (self.has_phase and len(self.traces) > 1)
+        return self.is_dead and not (self.has_phase and len(self.traces) > 1)
 
-    def doubting(self, best: Misfit) -> "Observed":
-        """The same, trusted only as far as the best fit shows that the model is true of this board."""
-        return replace(self, closest=np.clip(_UNSEEN * best.smooth, _CLOSEST, _MOST_UNSEEN))
+    def after(self, curves: Complexes) -> "Observed":
+        """The same with less noise, and trusted as far as it has earned, given a close fit's curves at `whole_hz`.
 
-    def quieted(self, curves: Complexes) -> "Observed":
-        """The same with less noise, given a close fit's curves at `whole_hz`.
-
-        What such a fit leaves is smooth but for the noise, so it can be averaged around each point with no blurring.
+        The even and the odd points have what the model lacks in common, but not their noise.
         """
+        fitted = curves[:, self._chosen]
+        quiet = self._averaged(curves, slice(None))
+        even, odd = (self._averaged(curves, slice(first, None, 2)).errors(fitted, coarse=False) for first in (0, 1))
+        weights = quiet.misfit(fitted, coarse=False).weights
+        shared = np.average((even * odd.conj()).real, weights=weights, axis=1)
+        closest = np.clip(_UNSEEN * np.sqrt(shared.clip(min=0)), _CLOSEST_SHOWN, _MOST_UNSEEN)
+        if self.is_dead:
+            closest[0] = _MOST_UNSEEN
+        return replace(quiet, closest=closest)
+
+    @property
+    def _chosen(self) -> Indices:
+        return np.searchsorted(self.whole_hz, self.frequency_hz)
+
+    def _averaged(self, curves: Complexes, points: slice) -> "Observed":
+        """What a close fit leaves is smooth but for the noise, so it can be averaged with no blurring."""
         fitted = curves if self.has_phase else self._seen(curves)
         left = (self.whole if self.has_phase else abs(self.whole)) - fitted
-        points = np.arange(len(self.frequency_hz))
-        places = np.interp(self.whole_hz, self.frequency_hz, points)
-        weights = np.exp(-0.5 * ((places[:, None] - points) / _AVERAGED) ** 2)
-        chosen = np.searchsorted(self.whole_hz, self.frequency_hz)
-        traces = fitted[:, chosen] + left @ (weights / weights.sum(axis=0))
+        centres = np.arange(len(self.frequency_hz))
+        places = np.interp(self.whole_hz[points], self.frequency_hz, centres)
+        weights = np.exp(-0.5 * ((places[:, None] - centres) / _AVERAGED) ** 2)
+        traces = fitted[:, self._chosen] + left[:, points] @ (weights / weights.sum(axis=0))
         return replace(self, traces=traces.astype(complex))
 
     def floors(self, *, coarse: bool) -> Floats:
@@ -185,7 +200,7 @@ def thinned(curves: list[Complexes], count: int) -> Indices:
 
 
 def observe(
-    frequency_hz: Floats, traces: list[Complexes], seen: Indices, chosen: Indices, *, has_phase: bool
+    frequency_hz: Floats, traces: list[Complexes], seen: Indices, chosen: Indices, *, has_phase: bool, drawn_peak: float
 ) -> Observed:
     """The traces at the points that were chosen among those seen, with the noise that all of their points show."""
     rows = np.array(traces)
@@ -197,4 +212,5 @@ def observe(
         closest=np.full(len(traces), _CLOSEST),
         whole_hz=frequency_hz[seen],
         whole=rows[:, seen],
+        drawn_peak=drawn_peak,
     )

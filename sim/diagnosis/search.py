@@ -71,8 +71,9 @@ class Search:
         self._hear_neighbours()
         self._reconsider()
         self._hear_neighbours()
-        self._try_workmanships()
-        self._hear_neighbours()
+        if not self._fitter.observed.is_dead:  # a dead board shows nothing of its good parts
+            self._try_workmanships()
+            self._hear_neighbours()
         return self._ranked()
 
     @property
@@ -158,8 +159,7 @@ class Search:
     def _try_breaks(self) -> None:
         """Every dead board has the same magnitudes, so a race on those would choose at random."""
         observed = self._fitter.observed
-        peak = self._model.instrument.peak
-        if observed.is_dead(peak) and not observed.is_blind(peak):
+        if observed.is_dead and not observed.is_blind:
             for story, x in self._candidates.breaks(Story()):
                 self._keep(self._fitter.finished(story, x, _FINAL_STEPS))
 

@@ -84,7 +84,6 @@ def weigh(fits: Sequence[Fit], fitter: Fitter) -> Weighing:
     leads = ((fit, (fit.score - fits[0].score) / caution) for fit in fits)
     entrants = [_Entrant(fit, lead, _wrong(fit, fitter)) for fit, lead in leads if lead < _NEGLIGIBLE]
     wrong = _wrong(best, fitter)
-    is_blind = fitter.observed.is_blind(fitter.model.instrument.peak)
     findings = []
     unplaced = []
     doubts = [Account(fault, best) for fault in best.story.of_parts if _only_shifts_the_level(fault, best, fitter)]
@@ -94,7 +93,7 @@ def weigh(fits: Sequence[Fit], fitter: Fitter) -> Weighing:
         are_devices = all(pieces[rival.fault.pieces[0]].kind == "G" for rival in finding.rivals)
         if _chance_of_innocence(others, entrants) > _MOST_INNOCENCE:
             doubts.append(finding.account)
-        elif is_blind or (len(finding.rivals) > _MOST_TWINS and not are_devices):
+        elif fitter.observed.is_blind or (len(finding.rivals) > _MOST_TWINS and not are_devices):
             unplaced.append(finding)
         else:
             findings.append(finding)

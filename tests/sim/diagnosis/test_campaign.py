@@ -29,6 +29,8 @@ def checked(boards, family, seed):
         *((family, HEALTHY) for family in ("elliptic", "narrow band-pass", "tuned cascade")),
         *((family, FAULTY) for family in ("low-pass", "narrow band-pass", "tuned cascade", "active")),
         ("elliptic", 1030),  # a short, which the coils' coupling passes by
+        ("narrow band-pass", 6031),  # dead, so that only the phase of S11 shows where the signal stops
+        ("narrow band-pass", 6023),  # a coupling capacitor, which shows only once the noise is averaged
     ],
 )
 def test_a_board_of_the_campaign_is_diagnosed(boards, family, seed):
