@@ -7,6 +7,7 @@ from itertools import combinations, product
 import numpy as np
 
 from ...base.arrays import Floats
+from ...netlists.circuit import GROUND
 from .faults import GONE, Fault, Story, gone_value, pieces_of
 from .fitting import Fit, Fitter
 
@@ -41,6 +42,10 @@ class Candidates:
             kept = list(pieces_of(story.faults & fit.story.faults))
             kept += list(self._model.where("level")[:1]) if story.has("level") else []
             x[kept] = fit.x[kept]
+            for fault in story.faults & fit.story.faults:
+                if fault.kind == "alike":
+                    members = [i for i in self.free_pieces(fit.story) if i in fault.pieces]
+                    x[members] = fit.mean_of(members)[0] if members else 0.0
         return x
 
     def promising(self, base: Fit, bar: float) -> list[Story]:
@@ -77,6 +82,21 @@ class Candidates:
         for piece in self.free_pieces(story):
             for fault in self._gone(piece):
                 yield story.plus(fault), with_values(x, [piece], gone_value(self._model, fault))
+
+    def next_door(self, fit: Fit) -> Iterator[Start]:
+        """Each of the fit's opens and shorts, moved to each part that shares a net with it."""
+        for fault in fit.story.of_parts:
+            if fault.kind not in ("open", "short"):
+                continue
+            place = fault.pieces[0]
+            nets = set(self._pieces[place].element.nodes) - {GROUND}
+            rest = fit.story.minus(fault)
+            for other in self.free_pieces(fit.story):
+                if nets.isdisjoint(self._pieces[other].element.nodes):
+                    continue
+                for moved in self._gone(other):
+                    values = np.array([0.0, gone_value(self._model, moved)])
+                    yield rest.plus(moved), with_values(fit.x, [place, other], values)
 
     def _gone(self, piece: int) -> list[Fault]:
         return [Fault("open", (piece,)), Fault("short", (piece,))] if self._pieces[piece].is_soldered else []

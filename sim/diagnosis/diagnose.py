@@ -6,7 +6,6 @@ import numpy as np
 
 from ...base.arrays import Floats, decibels
 from ...base.display import show
-from ...base.text import listing
 from ...spec.requirements.bands import Span
 from ...spec.under_test import CircuitUnderTest
 from ..measurements.measurement import Measurement
@@ -14,10 +13,10 @@ from .case import Case, NotSoughtError, prepare
 from .faults import FOREIGN
 from .fitting import Fit
 from .layout import Layout, layout_of
+from .remarks import remarks_on
 from .repairs import Repair, repair
 from .search import Search
-from .settling import mirror_of, what_would_settle
-from .suspects import Suspect, in_words, suspects_of
+from .suspects import Suspect, suspects_of
 from .weighing import Weighing, weigh
 
 _ABOVE_THE_NOISE = 5.0  # in rms values: an error in dB is taken no lower
@@ -85,7 +84,7 @@ def diagnose(
             is_explained=True,
             is_clear=not (findings or weighing.unplaced),
             curves=curves,
-            remarks=tuple(_remarks(case, weighing, is_simulated=is_simulated)),
+            remarks=tuple(remarks_on(case, weighing, is_simulated=is_simulated)),
             layout=Layout() if is_simulated or weighing.unplaced else layout_of(case, best),
             changes=cure.changes if cure else (),
             advice=_advice(cure, has_twins=has_twins) if cure else "",
@@ -163,55 +162,6 @@ def _measurement_notes(case: Case, measured: Measurement, best: Fit) -> list[str
     if measured.has_phase and abs(delay_s) > max(_NOTABLE_RADIANS / (2 * np.pi * model.instrument.top_hz), 2 * doubt):
         notes.append(f"The fit allowed for {show(delay_s, 's', 2)} of cable delay.")
     return notes
-
-
-def _remarks(case: Case, weighing: Weighing, *, is_simulated: bool) -> list[str]:
-    pieces = case.fitter.model.board.pieces
-    if weighing.unplaced and case.fitter.observed.is_blind:
-        return _dead_board(case)
-    remarks = [what_would_settle(case, finding) for finding in weighing.findings if finding.rivals]
-    if case.is_symmetric and not is_simulated:
-        remarks += _turned_round(case, weighing)
-    for finding in weighing.unplaced:
-        places = [i for account in (finding.account, *finding.rivals) for i in account.fault.pieces]
-        names = [pieces[i].name for i in sorted(set(places))]
-        remarks.append(
-            f"Something is wrong, but too many parts could do it, {listing(names)} among them; none is accused."
-        )
-        remarks.append(what_would_settle(case, finding))
-    for doubt in weighing.doubts:
-        remarks.append(
-            f"Perhaps {in_words(doubt, pieces)}; but scatter, layout or calibration could do the same, so it is not "
-            "accused."
-        )
-    if not (weighing.findings or weighing.unplaced or weighing.doubts):
-        remarks.append("No part is accused: parts of the usual scatter and the layout explain the sweep.")
-    return list(dict.fromkeys(remarks))
-
-
-def _dead_board(case: Case) -> list[str]:
-    can_reflect = case.fitter.model.board.can_be_reversed
-    how = "measure S11 too, with its phase" if can_reflect else "check the supplies, and follow a signal stage by stage"
-    return [
-        "Next to nothing passes the board. An open or a short in too many parts could do that, so none is accused.",
-        f"To settle it, {how}.",
-    ]
-
-
-def _turned_round(case: Case, weighing: Weighing) -> list[str]:
-    """No sweep can show which way round a symmetric board was, and the wrong way would blame the mirror image."""
-    pieces = case.fitter.model.board.pieces
-    readings = []
-    for finding in weighing.findings:
-        places = finding.account.fault.pieces
-        named = {*places, *(i for rival in finding.rivals for i in rival.fault.pieces)}
-        for place in places:
-            mirror = mirror_of(case, place)
-            if mirror is not None and mirror not in named:
-                readings.append(f"{pieces[mirror].name} for {pieces[place].name}")
-    if not readings:
-        return []
-    return [f"The circuit is symmetric: if port 1 was at its output, read {listing(readings)}."]
 
 
 def _advice(cure: Repair, *, has_twins: bool) -> str:

@@ -23,7 +23,8 @@ _IN_THE_RUNNING = 25.0  # and a finished one so far behind is not looked at agai
 _QUESTIONINGS = 2  # the first may put another story in the lead
 _MOST_HEARINGS = 3
 _NEAR_THE_LEAD = 11.0
-_RESTARTS = ((0, 0), (1, 1), (1, -1), (1, 0))  # by how many deviations the values scatter, and the coupling moves
+# By how many deviations the values scatter, and by how many the couplings move, each in its turn.
+_RESTARTS = ((0, [0]), (1, [1]), (1, [-1]), (0, [1, -1]), (0, [-1, 1]), (1, [0]))
 _MODEST = 1.0  # in the log of a value: before a smaller fault is believed, the story without it gets more starts
 _STRAINED = 2.2  # in deviations: a value or a stray this far out may be hiding a gross fault
 _FAINT = 0.003  # and so may a smooth error larger than this
@@ -96,6 +97,13 @@ class Search:
     def _is_close(self, fit: Fit) -> bool:
         return bool(fit.misfit.scales.max() < _AT_THE_NOISE)
 
+    def _is_as_close(self, story: Story, known: Fit | None) -> bool:
+        """Whether the story's fit is close, and about as close as the known one."""
+        fit = self._fits.get(story)
+        if fit is None or not self._is_close(fit):
+            return False
+        return known is None or fit.misfit.cost < known.misfit.cost + _NEAR_THE_LEAD
+
     def _fit_afresh(self, story: Story, known: Fit | None = None, seed: int = 0) -> None:
         """From several starts while the fit stays poor.
 
@@ -108,12 +116,12 @@ class Search:
         couplings = self._model.where("coil_coupling")
         clean = self._candidates.clean(story, known)
         self._keep(self._fitter.finished(story, clean, _FINAL_STEPS))
-        for scatter, coupling in _RESTARTS:
-            if story in self._fits and self._is_close(self._fits[story]):
+        for scatter, moves in _RESTARTS:
+            if self._is_as_close(story, known):
                 return
             x = clean.copy()
             x[values] += scatter * random.normal(size=len(values)) * units[values]
-            x[couplings] += coupling * units[couplings]
+            x[couplings] += np.resize(moves, len(couplings)) * units[couplings]
             self._race([(story, x)])
 
     def _defend(self, story: Story, known: Fit) -> None:
@@ -227,6 +235,8 @@ class Search:
             if best.story in self._heard or best.story.workmanship == FOREIGN:
                 return
             self._heard.add(best.story)
+            for story, x in self._candidates.next_door(best):
+                self._keep(self._fitter.fit(story, x, _FINAL_STEPS, coarse=False, polarity=best.polarity))
             simpler = [best.story.minus(fault) for fault in best.story.of_parts]
             for story in simpler:
                 self._continue(story, best)

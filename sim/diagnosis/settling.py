@@ -1,10 +1,12 @@
-"""The measurement that would tell twins apart, and the part that a board turned round would put in another's place."""
+"""Where to look when a sweep cannot decide: between twins, on a dead board, or on one that may be turned round."""
 
 import numpy as np
 
 from ...base.arrays import Complexes
 from .board_model import BoardModel, Instrument, Reading
+from .candidates import with_values
 from .case import Case
+from .faults import Fault, Kind, Story, gone_value
 from .fitting import Fit
 from .suspects import value_of
 from .unknowns import unknowns_of
@@ -12,6 +14,7 @@ from .weighing import Finding
 
 _PLAINLY_APART = 0.08  # two reflections that differ by this much are told apart by any analyser
 _MIRRORED = 0.05  # of the largest slope
+_STOPPED = 0.02  # of the drawn peak
 _READINGS: tuple[Reading, ...] = ("through", "s11", "s22")
 
 
@@ -40,6 +43,21 @@ def what_would_settle(case: Case, finding: Finding) -> str:
         f"To settle it, measure {piece.name} with one end lifted: it reads about {value_of(piece, log, 2)} if it is "
         f"wrong, and {value_of(piece)} if not."
     )
+
+
+def deadly(case: Case, kind: Kind) -> list[int]:
+    """The parts in which an open, or a short, would stop the signal."""
+    fitter = case.fitter
+    usual = fitter.priors.of(Story()).mean
+    places = []
+    for place, piece in enumerate(fitter.model.board.pieces):
+        if not piece.is_soldered:
+            continue
+        x = with_values(usual, [place], gone_value(fitter.model, Fault(kind, (place,))))
+        state = fitter.state(Story(), x)
+        if state and abs(state.curves[0]).max() < _STOPPED * fitter.observed.drawn_peak:
+            places.append(place)
+    return places
 
 
 def mirror_of(case: Case, piece: int) -> int | None:

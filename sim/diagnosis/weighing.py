@@ -140,7 +140,7 @@ def _may_be_a_value(fault: Fault, entrants: list[_Entrant]) -> bool:
         return False
     value = Fault("value", fault.pieces)
     near = (entrant.fit for entrant in entrants if entrant.lead <= _OVER_A_TWIN and value in entrant.wrong)
-    return any(abs(log) - doubt < math.log(10) for log, doubt in (fit.mean_of(fault.pieces) for fit in near))
+    return any(abs(log) - 2 * doubt < math.log(10) for log, doubt in (fit.mean_of(fault.pieces) for fit in near))
 
 
 def _wrong(fit: Fit, fitter: Fitter) -> list[Fault]:

@@ -31,6 +31,8 @@ def checked(boards, family, seed):
         ("elliptic", 1030),  # a short, which the coils' coupling passes by
         ("narrow band-pass", 6031),  # dead, so that only the phase of S11 shows where the signal stops
         ("narrow band-pass", 6023),  # a coupling capacitor, which shows only once the noise is averaged
+        ("narrow band-pass", 7013),  # an open coupling capacitor fits better than the truth does from most starts
+        ("narrow band-pass", 7017),  # a short across a coil is one across its capacitor too
     ],
 )
 def test_a_board_of_the_campaign_is_diagnosed(boards, family, seed):
@@ -39,7 +41,7 @@ def test_a_board_of_the_campaign_is_diagnosed(boards, family, seed):
 
 
 def test_a_wrong_decade_that_looks_like_a_short_is_called_both(boards):
-    tried, result = checked(boards, "narrow band-pass", 1002)
+    tried, result = checked(boards, "narrow band-pass", 1309)
     assert tried.wrong == {"C4": 10}
     assert str(result.suspects[0]).startswith("C4 is shorted, or far too large")
 
@@ -53,9 +55,12 @@ def test_a_stage_s_resistor_does_not_take_the_blame_for_another_s(boards):
 
 @pytest.mark.parametrize(("family", "seed"), [("narrow band-pass", 5021), ("active", 6007)])
 def test_a_dead_board_with_no_reflection_s_phase_gets_no_suspect(boards, family, seed):
-    _, result = checked(boards, family, seed)
+    tried, result = checked(boards, family, seed)
     assert (result.suspects, result.passed) == ((), False)
-    assert "Next to nothing passes" in result.diagnosis.remarks[0]
+    verdict, places, _ = result.diagnosis.remarks
+    assert "Next to nothing passes" in verdict
+    ((part, fault),) = tried.wrong.items()
+    assert part in next(words for words in places.split(";") if fault in words)
 
 
 def test_a_twin_counts_only_if_another_board_gives_the_same_sweep(boards):
