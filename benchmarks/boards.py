@@ -21,7 +21,7 @@ NEEDLESS_TWIN = "a needless twin"
 ACCUSED = "good part accused"
 GAVE_UP = "gave up"
 OUTCOMES = (RIGHT, AMONG_TWINS, NEEDLESS_TWIN, ACCUSED, GAVE_UP)
-FIRST_SEED = 8000  # the method was developed on seeds below this
+FIRST_SEED = 9000  # the method was developed on seeds below this
 BOARDS = 64
 
 

@@ -19,6 +19,7 @@ _ALIKE_PENALTIES = {"L": 0.0, "C": 4.0}  # coils are wound by one hand, but capa
 _SAME_EFFECT = 0.98  # the correlation of two parts' effects on the response
 _MOST_STRAINED = 4
 _MOST_SWAPS = 5
+_MOST_STAND_INS = 4
 _LEAST_SWAP = 0.15  # the log of the ratio of two values that are worth telling apart
 _STANDS_OUT = 1.2  # in deviations of a good part
 _LEAST_RELIEF = 3.0  # a fault that buys less is in a part which the sweep hardly shows
@@ -97,6 +98,24 @@ class Candidates:
                 for moved in self._gone(other):
                     values = np.array([0.0, gone_value(self._model, moved)])
                     yield rest.plus(moved), with_values(fit.x, [place, other], values)
+
+    def stand_ins(self, fit: Fit) -> Iterator[Start]:
+        """For each fault in one part, the few others that come nearest to doing its work, with all else as fitted."""
+        for fault in fit.story.of_parts:
+            if len(fault.pieces) > 1:
+                continue
+            restored = with_values(fit.x, list(fault.pieces), 0.0)
+            ranked = sorted(self._single_starts(fit.story.minus(fault), restored), key=lambda entry: entry[0])
+            others = [start for _, start in ranked if start[0] != fit.story]
+            yield from others[:_MOST_STAND_INS]
+
+    def other_groups(self, fit: Fit) -> Iterator[Start]:
+        """If all the parts of one kind are off in this fit: those of each other kind instead, by as much."""
+        slips = fit.story.minus(*fit.story.of_parts)
+        for fault in (fault for fault in fit.story.of_parts if fault.kind == "alike"):
+            log, _ = fit.mean_of(fault.pieces)
+            for group in self._groups(fit.story):
+                yield slips.plus(group), with_values(self.clean(slips, fit), list(group.pieces), log)
 
     def _gone(self, piece: int) -> list[Fault]:
         return [Fault("open", (piece,)), Fault("short", (piece,))] if self._pieces[piece].is_soldered else []

@@ -72,8 +72,8 @@ class Observed:
 
     @property
     def is_blind(self) -> bool:
-        """Whether the board is dead, and no reflection's phase shows where the signal stops."""
-        return self.is_dead and not (self.has_phase and len(self.traces) > 1)
+        """Whether the board is dead, and there is no reflection to show where the signal stops."""
+        return self.is_dead and len(self.traces) == 1
 
     def after(self, curves: Complexes) -> "Observed":
         """The same with less noise, and trusted as far as it has earned, given a close fit's curves at `whole_hz`.

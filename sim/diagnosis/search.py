@@ -69,6 +69,7 @@ class Search:
         for _ in range(_QUESTIONINGS):
             self._question(self._best)
         self._race(self._candidates.lookalikes(self._best))
+        self._hear_other_groups(self._best)
         self._hear_neighbours()
         self._reconsider()
         self._hear_neighbours()
@@ -97,12 +98,9 @@ class Search:
     def _is_close(self, fit: Fit) -> bool:
         return bool(fit.misfit.scales.max() < _AT_THE_NOISE)
 
-    def _is_as_close(self, story: Story, known: Fit | None) -> bool:
-        """Whether the story's fit is close, and about as close as the known one."""
+    def _is_as_close_as_the_best(self, story: Story) -> bool:
         fit = self._fits.get(story)
-        if fit is None or not self._is_close(fit):
-            return False
-        return known is None or fit.misfit.cost < known.misfit.cost + _NEAR_THE_LEAD
+        return bool(fit and self._is_close(fit) and fit.misfit.cost < self._best.misfit.cost + _NEAR_THE_LEAD)
 
     def _fit_afresh(self, story: Story, known: Fit | None = None, seed: int = 0) -> None:
         """From several starts while the fit stays poor.
@@ -117,7 +115,7 @@ class Search:
         clean = self._candidates.clean(story, known)
         self._keep(self._fitter.finished(story, clean, _FINAL_STEPS))
         for scatter, moves in _RESTARTS:
-            if self._is_as_close(story, known):
+            if self._is_as_close_as_the_best(story):
                 return
             x = clean.copy()
             x[values] += scatter * random.normal(size=len(values)) * units[values]
@@ -165,7 +163,7 @@ class Search:
             self._race(self._candidates.starts(base))
 
     def _try_breaks(self) -> None:
-        """Every dead board has the same magnitudes, so a race on those would choose at random."""
+        """All dead boards have much the same magnitudes, so a race on those would choose at random."""
         observed = self._fitter.observed
         if observed.is_dead and not observed.is_blind:
             for story, x in self._candidates.breaks(Story()):
@@ -211,6 +209,14 @@ class Search:
                 if is_that_way and self._pieces[fault.pieces[0]].is_soldered:
                     self._continue(best.story.minus(fault).plus(gone), best)
 
+    def _hear_other_groups(self, best: Fit) -> None:
+        """All the coils move a band just as all the capacitors do."""
+        for story, x in self._candidates.other_groups(best):
+            fit = self._fitter.finished(story, x, _FINAL_STEPS)
+            self._keep(fit)
+            if fit:
+                self._defend(story, fit)
+
     def _reconsider(self) -> None:
         """Fit the leaders again with no more trust in the model than it has earned, and with a poor calibration."""
         ranked = self._ranked()
@@ -235,7 +241,7 @@ class Search:
             if best.story in self._heard or best.story.workmanship == FOREIGN:
                 return
             self._heard.add(best.story)
-            for story, x in self._candidates.next_door(best):
+            for story, x in (*self._candidates.next_door(best), *self._candidates.stand_ins(best)):
                 self._keep(self._fitter.fit(story, x, _FINAL_STEPS, coarse=False, polarity=best.polarity))
             simpler = [best.story.minus(fault) for fault in best.story.of_parts]
             for story in simpler:

@@ -33,6 +33,9 @@ def checked(boards, family, seed):
         ("narrow band-pass", 6023),  # a coupling capacitor, which shows only once the noise is averaged
         ("narrow band-pass", 7013),  # an open coupling capacitor fits better than the truth does from most starts
         ("narrow band-pass", 7017),  # a short across a coil is one across its capacitor too
+        ("narrow band-pass", 5021),  # dead, and with no phases
+        ("narrow band-pass", 8006),  # a coil, for which its tank's capacitor could be blamed
+        ("narrow band-pass", 8059),  # all the coils, for which all the capacitors could be
     ],
 )
 def test_a_board_of_the_campaign_is_diagnosed(boards, family, seed):
@@ -43,7 +46,9 @@ def test_a_board_of_the_campaign_is_diagnosed(boards, family, seed):
 def test_a_wrong_decade_that_looks_like_a_short_is_called_both(boards):
     tried, result = checked(boards, "narrow band-pass", 1309)
     assert tried.wrong == {"C4": 10}
-    assert str(result.suspects[0]).startswith("C4 is shorted, or far too large")
+    (suspect,) = result.suspects
+    assert {suspect.part, *suspect.twins} == {"L4", "C4"}
+    assert " is shorted, or far too " in str(suspect)
 
 
 def test_a_stage_s_resistor_does_not_take_the_blame_for_another_s(boards):
@@ -53,9 +58,9 @@ def test_a_stage_s_resistor_does_not_take_the_blame_for_another_s(boards):
     assert "R2" in (suspect.part, *suspect.twins)
 
 
-@pytest.mark.parametrize(("family", "seed"), [("narrow band-pass", 5021), ("active", 6007)])
-def test_a_dead_board_with_no_reflection_s_phase_gets_no_suspect(boards, family, seed):
-    tried, result = checked(boards, family, seed)
+@pytest.mark.parametrize("seed", [6007, 7013])
+def test_a_dead_board_with_no_reflection_gets_places_to_look_and_no_suspect(boards, seed):
+    tried, result = checked(boards, "active", seed)
     assert (result.suspects, result.passed) == ((), False)
     verdict, places, _ = result.diagnosis.remarks
     assert "Next to nothing passes" in verdict
