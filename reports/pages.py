@@ -40,9 +40,9 @@ _PAGE_BYTES = 2_900_000  # small enough to mail
 _PICTURE_BYTES = 1_600_000  # of those; the plots' numbers get what the pictures and the text leave
 _LONGEST_LISTING = 60_000  # characters
 MEANINGS = {
-    SYNTHESIS: "The ideal netlist, simulated, equals the prediction.",
-    SPECIFICATION: "The ideal netlist meets the mask and the limits.",
-    AS_BUILT: "With real parts it meets the limits, and keeps to any [response] where they say nothing.",
+    SYNTHESIS: "Does the ideal netlist, simulated, equal the prediction?",
+    SPECIFICATION: "Does the ideal netlist meet the mask and the limits?",
+    AS_BUILT: "With real parts, does it meet the limits, and keep to any [response] where they say nothing?",
 }
 
 

@@ -15,7 +15,7 @@ from ...spec.requirements.requirement import Requirement
 from . import plots
 from .plots import Bounds, Curve
 from .style import LIMIT
-from .views import shown_bands
+from .views import shown_bands, with_what_must_pass
 
 Figures = dict[str, Figure]
 _NEAR_THE_PEAK_DB = 10.0
@@ -37,6 +37,8 @@ class LevelPlots:
         """The whole response and its passband. A passive filter between two resistances is shown as S21."""
         bands = shown_bands(self.output, self.trace)
         close, linear = plots.close_view(bands)
+        if not self.output.response and bands.shape != "bandstop":
+            close = with_what_must_pass(close, self.demands)
         is_s21 = self.output.is_passive_two_port
         shift = -self.output.lossless_db if is_s21 else 0.0
         label = "S21 (dB)" if is_s21 else "Gain (dB)"

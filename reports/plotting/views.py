@@ -62,6 +62,13 @@ def close_view(bands: Bands) -> tuple[Span, bool]:
     return Span(low / skirt, high * skirt), False
 
 
+def with_what_must_pass(close: Span, requirements: Sequence[Requirement]) -> Span:
+    """The view, and all that the limits ask to pass around it: a faulty circuit's own band may be much less."""
+    floors = (r.span for r in requirements if r.measure.is_level and not r.is_ceiling and not r.implied)
+    spans = [close, *(span for span in floors if span.touches(close))]
+    return Span(min(span.low for span in spans if span.low > 0), max(span.high for span in spans))
+
+
 def roots_view(edges_hz: Sequence[float]) -> Span | None:
     """How far from the origin the roots lie that shape a band with these edges. Those beyond are parasitic."""
     if not edges_hz:

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import polebench
 import pytest
-from helpers import design
+from helpers import design, saved
 from polebench.reports.plotting.s_plane import s_plane
 from polebench.reports.plotting.views import roots_view
 
@@ -29,6 +29,13 @@ def test_with_real_parts_each_plot_names_the_built_curve_first():
     figures = polebench.figures(polebench.validate(design(parts={"series": "E12"}), jobs=1)[0])
     for name in ("built-response", "built-passband", "return-loss", "delay", "phase"):
         assert "as built" in figures[name].legends[0].texts[0].get_text()
+
+
+def test_an_own_circuit_s_passband_plot_reaches_as_far_as_its_limits_ask_it_to_pass():
+    saved("rc.cir", "A corner at 159 kHz\nV1 in 0 AC 1\nR1 in out 1k\nC1 out 0 1n\n")
+    limit = '[[limit]]\nof = "loss"\nfrom = "1 kHz"\nto = "1 MHz"\nmax = "3 dB"\n'
+    result = polebench.validate(saved("rc.toml", f'[circuit]\nfile = "rc.cir"\n{limit}'), jobs=1)[0]
+    assert polebench.figures(result)["passband"].axes[0].get_xlim()[1] == pytest.approx(1e6)
 
 
 def test_a_failed_overshoot_links_to_the_peak_of_the_step():
