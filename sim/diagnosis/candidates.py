@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
 
 from ...base.arrays import Floats
 from ...netlists.circuit import GROUND
+from .board_model import Indices
 from .faults import GONE, Fault, Story, gone_value, pieces_of
 from .fitting import Fit, Fitter
 
@@ -200,6 +202,12 @@ class Candidates:
     def _rated(self, story: Story, x: Floats) -> tuple[float, Start]:
         state = self._fitter.state(story, x)
         return float(self._fitter.observed.rough_costs(state.curves)) if state else math.inf, (story, x)
+
+
+def mirrored(fit: Fit, mirror: Indices) -> Start:
+    """The same board turned round, given the place of each unknown's mirror image."""
+    faults = (replace(fault, pieces=tuple(sorted(int(mirror[i]) for i in fault.pieces))) for fault in fit.story.faults)
+    return replace(fit.story, faults=frozenset(faults)), fit.x[mirror]
 
 
 def with_values(x: Floats, places: list[int], values: float | Floats) -> Floats:

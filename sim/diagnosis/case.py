@@ -9,10 +9,11 @@ from ...base.arrays import Complexes, Floats
 from ...spec.under_test import CircuitUnderTest
 from ..measurements.measurement import Measurement
 from .board import Board, drawn_circuit, on_the_bench
-from .board_model import BoardModel, Instrument, Reading
+from .board_model import BoardModel, Indices, Instrument, Reading
 from .faults import Fault
 from .fitting import Fitter
 from .observed import FEWEST_POINTS, band_edges, lumped_span, observe, thinned, traces_of
+from .symmetry import mirror_places
 from .unknowns import unknowns_of
 
 _MOST_PARTS = 40
@@ -31,7 +32,10 @@ class NotSoughtError(Exception):
 
 @dataclass(frozen=True)
 class Case:
-    """One measurement of one board. `through` and `drawn` are its through trace and the drawing's, at `shown_hz`."""
+    """One measurement of one board. `through` and `drawn` are its through trace and the drawing's, at `shown_hz`.
+
+    If the circuit is symmetric, `mirror` has the place of each unknown's mirror image.
+    """
 
     against: CircuitUnderTest
     fitter: Fitter
@@ -39,7 +43,7 @@ class Case:
     shown_hz: Floats
     through: Complexes
     drawn: Complexes
-    is_symmetric: bool
+    mirror: Indices | None
 
 
 def prepare(against: CircuitUnderTest, measured: Measurement) -> Case:
@@ -69,15 +73,16 @@ def prepare(against: CircuitUnderTest, measured: Measurement) -> Case:
     instrument = Instrument(tuple(traces), scale, observed.frequency_hz[-1], peak)
     unknowns = unknowns_of(board, against.design.parts, q_hz, len(traces))
     model = BoardModel(board, unknowns, instrument, observed.frequency_hz, q_hz)
-    is_symmetric = False
+    mirror = None
     slips = [Fault("level"), Fault("calibration"), *_other_scales(against, measured, board)]
-    if board.can_be_reversed and len(traces) > 1:
+    if board.can_be_reversed:
         s11, s22 = drawn_curves(against, board, ("through", "s11", "s22"), observed.frequency_hz)[1:]
-        is_symmetric = bool(abs(s11 - s22).max() < _SYMMETRIC)
-        if not is_symmetric:
+        if abs(s11 - s22).max() < _SYMMETRIC:
+            mirror = mirror_places(model, against.design.parts)
+        elif len(traces) > 1:
             slips.append(Fault("reversed"))
     fitter = Fitter(model, observed)
-    return Case(against, fitter, tuple(slips), measured.frequency_hz[seen], measured.through[seen], drawn, is_symmetric)
+    return Case(against, fitter, tuple(slips), measured.frequency_hz[seen], measured.through[seen], drawn, mirror)
 
 
 def _board(against: CircuitUnderTest, measured: Measurement) -> Board:

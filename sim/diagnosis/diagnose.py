@@ -93,7 +93,7 @@ def diagnose(
 
 def _weighed(against: CircuitUnderTest, measured: Measurement) -> tuple[Case, Weighing]:
     case = prepare(against, measured)
-    fits = Search(case.fitter, case.slips).run()
+    fits = Search(case.fitter, case.slips, case.mirror).run()
     if not fits:
         raise NotSoughtError("the circuit's equations are singular")
     return case, weigh(fits, case.fitter)

@@ -3,7 +3,7 @@
 from ...base.text import listing
 from .case import Case
 from .faults import Kind
-from .settling import deadly, mirror_of, what_would_settle
+from .settling import deadly, what_would_settle
 from .suspects import in_words
 from .weighing import Weighing
 
@@ -16,7 +16,7 @@ def remarks_on(case: Case, weighing: Weighing, *, is_simulated: bool) -> list[st
     if weighing.unplaced and case.fitter.observed.is_blind:
         return _dead_board(case)
     remarks = [what_would_settle(case, finding) for finding in weighing.findings if finding.rivals]
-    if case.is_symmetric and not is_simulated:
+    if not is_simulated:
         remarks += _turned_round(case, weighing)
     for finding in weighing.unplaced:
         places = [i for account in (finding.account, *finding.rivals) for i in account.fault.pieces]
@@ -54,14 +54,16 @@ def _dead_board(case: Case) -> list[str]:
 
 def _turned_round(case: Case, weighing: Weighing) -> list[str]:
     """No sweep can show which way round a symmetric board was, and the wrong way would blame the mirror image."""
+    if case.mirror is None:
+        return []
     pieces = case.fitter.model.board.pieces
     readings = []
     for finding in weighing.findings:
         places = finding.account.fault.pieces
         named = {*places, *(i for rival in finding.rivals for i in rival.fault.pieces)}
         for place in places:
-            mirror = mirror_of(case, place)
-            if mirror is not None and mirror not in named:
+            mirror = case.mirror[place]
+            if mirror not in named:
                 readings.append(f"{pieces[mirror].name} for {pieces[place].name}")
     if not readings:
         return []

@@ -7,7 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
-from .candidates import Candidates, Start, with_values
+from .board_model import Indices
+from .candidates import Candidates, Start, mirrored, with_values
 from .faults import CLOSE, FOREIGN, GONE, IDEAL, ROUGH, Fault, Story, gone_value, pieces_of
 from .fitting import Fit, Fitter
 
@@ -35,8 +36,9 @@ _MOST_WORK = 2.5e6  # solutions times unknowns: a bound on the time that does no
 class Search:
     """Adds one fault after another, each from the best of many starts, and keeps the best fit of every story."""
 
-    def __init__(self, fitter: Fitter, slips: Iterable[Fault]) -> None:
-        """`slips` are the mistakes of measurement that are possible here."""
+    def __init__(self, fitter: Fitter, slips: Iterable[Fault], mirror: Indices | None) -> None:
+        """`slips` are the mistakes of measurement that are possible here. `mirror` is that of a symmetric circuit."""
+        self._mirror = mirror
         self._fitter = fitter
         self._model = fitter.model
         self._pieces = fitter.model.board.pieces
@@ -76,6 +78,7 @@ class Search:
         if not self._fitter.observed.is_dead:  # a dead board shows nothing of its good parts
             self._try_workmanships()
             self._hear_neighbours()
+        self._hear_mirror_images()
         return self._ranked()
 
     @property
@@ -252,6 +255,14 @@ class Search:
             for base in bases:
                 for story in self._candidates.promising(base, self._best.score + _NEAR_THE_LEAD)[:_FINALISTS]:
                     self._continue(story, base)
+
+    def _hear_mirror_images(self) -> None:
+        """A symmetric circuit's through trace is the same whichever end a fault is at."""
+        if self._mirror is None or len(self._fitter.observed.traces) > 1:
+            return
+        for fit in self._ranked()[:_FINALISTS]:
+            story, x = mirrored(fit, self._mirror)
+            self._keep(self._fitter.fit(story, x, _FINAL_STEPS, coarse=False, polarity=fit.polarity))
 
     def _try_workmanships(self) -> None:
         """A part stands out or not by how well the others keep to their values."""

@@ -1,21 +1,18 @@
-"""Where to look when a sweep cannot decide: between twins, on a dead board, or on one that may be turned round."""
+"""Where to look when a sweep cannot decide: between twins, or on a dead board."""
 
 import numpy as np
 
 from ...base.arrays import Complexes
-from .board_model import BoardModel, Instrument, Reading
 from .candidates import with_values
 from .case import Case
 from .faults import Fault, Kind, Story, gone_value
 from .fitting import Fit
 from .suspects import value_of
-from .unknowns import unknowns_of
+from .symmetry import two_port
 from .weighing import Finding
 
 _PLAINLY_APART = 0.08  # two reflections that differ by this much are told apart by any analyser
-_MIRRORED = 0.05  # of the largest slope
 _STOPPED = 0.02  # of the drawn peak
-_READINGS: tuple[Reading, ...] = ("through", "s11", "s22")
 
 
 def what_would_settle(case: Case, finding: Finding) -> str:
@@ -60,27 +57,8 @@ def deadly(case: Case, kind: Kind) -> list[int]:
     return places
 
 
-def mirror_of(case: Case, piece: int) -> int | None:
-    """In a symmetric circuit, the other part that does at the output what this one does at the input."""
-    model = _two_port(case)
-    slopes = model.jacobian(model.state(np.zeros(len(model.unknowns))))[:, :, : len(model.board.pieces)]
-    own = slopes[1][:, [piece]]
-    misses = abs(slopes[2] - own).max(axis=0)
-    pieces = model.board.pieces
-    alike = [i for i, other in enumerate(pieces) if other.kind == pieces[piece].kind]
-    nearest = min(alike, key=lambda i: misses[i])
-    return nearest if nearest != piece and misses[nearest] < _MIRRORED * abs(own).max() else None
-
-
-def _two_port(case: Case) -> BoardModel:
-    model = case.fitter.model
-    unknowns = unknowns_of(model.board, case.against.design.parts, model.q_hz, len(_READINGS))
-    instrument = Instrument(_READINGS, model.instrument.scale, model.instrument.top_hz)
-    return BoardModel(model.board, unknowns, instrument, model.frequency_hz, model.q_hz)
-
-
 def _reflections(case: Case, fit: Fit) -> Complexes:
     """S11 and S22 at the board itself."""
-    model = _two_port(case)
+    model = two_port(case.fitter.model, case.against.design.parts)
     state = model.state(model.taken_from(case.fitter.model, fit.x), is_reversed=fit.story.has("reversed"))
     return np.asarray(state.curves / state.cables)[1:]

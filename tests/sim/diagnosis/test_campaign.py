@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import polebench
 import pytest
 from helpers import ROOT
@@ -66,6 +67,16 @@ def test_a_dead_board_with_no_reflection_gets_places_to_look_and_no_suspect(boar
     assert "Next to nothing passes" in verdict
     ((part, fault),) = tried.wrong.items()
     assert part in next(words for words in places.split(";") if fault in words)
+
+
+def test_without_a_reflection_a_narrow_band_s_mirror_part_is_always_a_twin(boards):
+    tried = boards.board("narrow band-pass", 221, Path())
+    rows = np.loadtxt(tried.file)
+    rows[:, 1:3] = 0
+    np.savetxt(tried.file, rows, header="Hz S RI R 50")
+    (suspect,) = polebench.check(tried.file, against=tried.design).suspects
+    assert list(tried.wrong) == ["C3"]
+    assert {suspect.part, *suspect.twins} == {"C3", "C5"}
 
 
 def test_a_twin_counts_only_if_another_board_gives_the_same_sweep(boards):
