@@ -8,13 +8,13 @@ import numpy as np
 from ...base.arrays import Complexes, Floats
 from ...spec.under_test import CircuitUnderTest
 from ..measurements.measurement import Measurement
-from .board import Board, drawn_circuit, on_the_bench
-from .board_model import BoardModel, Indices, Instrument, Reading
-from .faults import Fault
-from .fitting import Fitter
-from .observed import FEWEST_POINTS, band_edges, lumped_span, observe, thinned, traces_of
-from .symmetry import mirror_places
-from .unknowns import unknowns_of
+from .model.board import Board, drawn_circuit, on_the_bench
+from .model.board_model import BoardModel, Indices, Instrument, Reading
+from .model.symmetry import mirror_places
+from .model.unknowns import unknowns_of
+from .stories.faults import Fault
+from .stories.fitting import Fitter
+from .stories.observed import FEWEST_POINTS, band_edges, lumped_span, observe, thinned, traces_of
 
 _MOST_PARTS = 40
 _MOST_NODES = 120  # makers' models count here, and the solve is dense

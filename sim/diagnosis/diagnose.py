@@ -10,12 +10,12 @@ from ...spec.requirements.bands import Span
 from ...spec.under_test import CircuitUnderTest
 from ..measurements.measurement import Measurement
 from .case import Case, NotSoughtError, prepare
-from .faults import FOREIGN
-from .fitting import Fit
 from .layout import Layout, layout_of
 from .remarks import remarks_on
 from .repairs import Repair, repair
-from .search import Search
+from .stories.faults import FOREIGN
+from .stories.fitting import Fit
+from .stories.search import Search
 from .suspects import Suspect, suspects_of
 from .weighing import Weighing, weigh
 

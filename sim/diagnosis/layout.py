@@ -10,7 +10,7 @@ from ...base.arrays import Floats
 from ...base.display import show
 from ...netlists.devices import OPAMP
 from .case import Case
-from .fitting import Fit
+from .stories.fitting import Fit
 
 # [parts] has one figure for each of these, to hold everywhere on the board; a figure for each coil's winding;
 _SHARED = (

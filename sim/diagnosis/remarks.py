@@ -2,8 +2,8 @@
 
 from ...base.text import listing
 from .case import Case
-from .faults import Kind
 from .settling import deadly, what_would_settle
+from .stories.faults import Kind
 from .suspects import in_words
 from .weighing import Weighing
 

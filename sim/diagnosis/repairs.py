@@ -13,13 +13,13 @@ from ...spec.parts.buying import Pieces, Shop, combined
 from ...spec.requirements.bands import REAL_REACH, Span
 from ...spec.requirements.requirement import Requirement
 from ..analyses.trace import Trace, chord_delay
-from .board import drawn_circuit, on_the_bench
-from .board_model import BoardModel, Instrument, Reading
 from .case import Case
-from .faults import Fault, pieces_of
-from .fitting import Fit
+from .model.board import drawn_circuit, on_the_bench
+from .model.board_model import BoardModel, Instrument, Reading
+from .model.unknowns import unknowns_of
+from .stories.faults import Fault, pieces_of
+from .stories.fitting import Fit
 from .suspects import value_of
-from .unknowns import unknowns_of
 
 Logs = Mapping[int, float]  # the pieces that are changed, each with the log of its new value over the drawn one
 _SWEPT = ("response", "s21", "s11", "delay")

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...base.arrays import Complexes
-from .candidates import with_values
 from .case import Case
-from .faults import Fault, Kind, Story, gone_value
-from .fitting import Fit
+from .model.symmetry import two_port
+from .stories.candidates import with_values
+from .stories.faults import Fault, Kind, Story, gone_value
+from .stories.fitting import Fit
 from .suspects import value_of
-from .symmetry import two_port
 from .weighing import Finding
 
 _PLAINLY_APART = 0.08  # two reflections that differ by this much are told apart by any analyser

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...base.display import UNITS, show
-from .board import Piece
+from .model.board import Piece
 from .weighing import VAGUE, Account, Finding
 
 _COUNTS = {3: "three", 4: "four", 5: "five", 6: "six", 7: "seven", 8: "eight", 9: "nine", 10: "ten"}

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .board import Piece
-from .faults import FOREIGN, Fault, pieces_of
-from .fitting import Fit, Fitter
+from .model.board import Piece
+from .stories.faults import FOREIGN, Fault, pieces_of
+from .stories.fitting import Fit, Fitter
 
 # The most that a fit may leave of a trace, as a share of it, with none, one, two and three faults. Each further fault
 # could hide more of a wrong model, so it must buy a closer fit.

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from helpers import ACTIVE, AMPLIFIER, LOWPASS, design, saved, voltages
 from polebench._designs import under_test
-from polebench.sim.diagnosis.board import drawn_circuit, on_the_bench
-from polebench.sim.diagnosis.board_model import BoardModel, Instrument
 from polebench.sim.diagnosis.case import drawn_curves
-from polebench.sim.diagnosis.unknowns import unknowns_of
+from polebench.sim.diagnosis.model.board import drawn_circuit, on_the_bench
+from polebench.sim.diagnosis.model.board_model import BoardModel, Instrument
+from polebench.sim.diagnosis.model.unknowns import unknowns_of
 
 LAYOUT = {
     "self_resonance": "400 MHz",

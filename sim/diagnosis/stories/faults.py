@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from ...base.arrays import Floats
-from .board_model import BoardModel
+from ....base.arrays import Floats
+from ..model.board_model import BoardModel
 
 # "alike" is all the parts of a kind, off by one factor. The last four are slips of the measurement, not of a part.
 Kind = Literal["value", "open", "short", "swap", "alike", "reversed", "level", "scale", "calibration"]

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.arrays import Complexes, Floats
-from ..measurements.measurement import Measurement, noise_of
-from .board_model import Indices, Reading
+from ....base.arrays import Complexes, Floats
+from ...measurements.measurement import Measurement, noise_of
+from ..model.board_model import Indices, Reading
 
 FEWEST_POINTS = 10
 _EDGE = 0.5  # of the drawn peak: where a band ends

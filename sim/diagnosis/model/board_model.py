@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.arrays import Complexes, Floats
-from ...netlists.circuit import GROUND, Circuit, Element
-from ..engines.nodal import equations
+from ....base.arrays import Complexes, Floats
+from ....netlists.circuit import GROUND, Circuit, Element
+from ...engines.nodal import equations
 from .board import Board
 from .network import Branch, Network, Solution
 from .unknowns import DIRECTIVITY_TERMS, FARTHEST, Unknown

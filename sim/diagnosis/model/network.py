@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.arrays import Complexes, Floats
-from ...netlists.circuit import GROUND
-from ..engines.nodal import Equations
+from ....base.arrays import Complexes, Floats
+from ....netlists.circuit import GROUND
+from ...engines.nodal import Equations
 
 Unknowns = Sequence[str]  # one unknown of the equations, or two whose difference is meant
 

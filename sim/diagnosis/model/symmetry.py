@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...spec.tables.parts import Parts
+from ....spec.tables.parts import Parts
 from .board_model import BoardModel, Indices, Instrument, Reading
 from .unknowns import unknowns_of
 

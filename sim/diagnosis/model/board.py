@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from ...netlists.circuit import Circuit, Element
-from ...netlists.passivity import has_amplifiers
-from ...netlists.probe import Probe
-from ...netlists.terminations import End, load_end, source_end, with_load_ohms, with_source_ohms
-from ...spec.parts.building import EFFECTS
-from ...spec.parts.buying import setting
-from ...spec.parts.layout import stray_couplings, with_ports
-from ...spec.tables.parts import Parts
-from ...spec.under_test import CircuitUnderTest
-from ..analyses.benches import flattened
+from ....netlists.circuit import Circuit, Element
+from ....netlists.passivity import has_amplifiers
+from ....netlists.probe import Probe
+from ....netlists.terminations import End, load_end, source_end, with_load_ohms, with_source_ohms
+from ....spec.parts.building import EFFECTS
+from ....spec.parts.buying import setting
+from ....spec.parts.layout import stray_couplings, with_ports
+from ....spec.tables.parts import Parts
+from ....spec.under_test import CircuitUnderTest
+from ...analyses.benches import flattened
 
 # The fit finds these for itself, starting from what the design says of them.
 _FITTED_EFFECTS = (

@@ -7,9 +7,9 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ...base.arrays import Floats
-from ...netlists.circuit import GROUND
-from .board_model import Indices
+from ....base.arrays import Floats
+from ....netlists.circuit import GROUND
+from ..model.board_model import Indices
 from .faults import GONE, Fault, Story, gone_value, pieces_of
 from .fitting import Fit, Fitter
 

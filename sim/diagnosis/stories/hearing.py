@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .board_model import Indices
+from ..model.board_model import Indices
 from .candidates import Candidates, mirrored
 from .contest import FAR_BEHIND, FINAL_STEPS, FINALISTS, IN_THE_RUNNING, MOST_FAULTS, NEAR_THE_LEAD, Contest
 from .faults import CLOSE, FOREIGN, IDEAL, ROUGH, Fault, Story

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...netlists.blocks import Part
-from ...spec.parts.buying import setting
-from ...spec.tables.parts import Parts
+from ....netlists.blocks import Part
+from ....spec.parts.buying import setting
+from ....spec.tables.parts import Parts
 from .board import Board, Piece
 
 FARTHEST = math.log(100)  # a value farther off than this cannot be told from an open or a short

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import Complexes, Floats
-from .board_model import BoardModel, State
+from ....base.arrays import Complexes, Floats
+from ..model.board_model import BoardModel, State
 from .faults import Prior, Priors, Story, rarity
 from .observed import Misfit, Observed
 

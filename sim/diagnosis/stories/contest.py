@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ....base.arrays import Floats
 from .candidates import Candidates, Start
 from .faults import Story
 from .fitting import Fit, Fitter

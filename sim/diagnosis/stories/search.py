@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import combinations
 
-from .board_model import Indices
+from ..model.board_model import Indices
 from .candidates import Candidates, with_values
 from .contest import FINAL_STEPS, IN_THE_RUNNING, MOST_FAULTS, Contest, is_close
 from .faults import FOREIGN, GONE, Fault, Story, gone_value, pieces_of
