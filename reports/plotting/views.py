@@ -7,6 +7,7 @@ from ...sim.analyses.trace import Trace
 from ...spec.output import Output
 from ...spec.requirements.bands import Bands, Span
 from ...spec.requirements.requirement import Requirement
+from ...spec.requirements.shape import spans_to_pass
 
 _WIDEST_SKIRT = 10.0  # as a ratio of frequencies
 _SKIRT_BANDWIDTHS = 3.5
@@ -64,8 +65,7 @@ def close_view(bands: Bands) -> tuple[Span, bool]:
 
 def with_what_must_pass(close: Span, requirements: Sequence[Requirement]) -> Span:
     """The view, and all that the limits ask to pass around it: a faulty circuit's own band may be much less."""
-    floors = (r.span for r in requirements if r.measure.is_level and not r.is_ceiling and not r.implied)
-    spans = [close, *(span for span in floors if span.touches(close))]
+    spans = [close, *(span for span in spans_to_pass(requirements) if span.touches(close))]
     return Span(min(span.low for span in spans if span.low > 0), max(span.high for span in spans))
 
 

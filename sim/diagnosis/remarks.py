@@ -19,8 +19,7 @@ def remarks_on(case: Case, weighing: Weighing, *, is_simulated: bool) -> list[st
     if not is_simulated:
         remarks += _turned_round(case, weighing)
     for finding in weighing.unplaced:
-        places = [i for account in (finding.account, *finding.rivals) for i in account.fault.pieces]
-        names = [pieces[i].name for i in sorted(set(places))]
+        names = [pieces[i].name for i in sorted(finding.places)]
         remarks.append(
             f"Something is wrong, but too many parts could do it, {listing(names)} among them; none is accused."
         )
@@ -59,11 +58,9 @@ def _turned_round(case: Case, weighing: Weighing) -> list[str]:
     pieces = case.fitter.model.board.pieces
     readings = []
     for finding in weighing.findings:
-        places = finding.account.fault.pieces
-        named = {*places, *(i for rival in finding.rivals for i in rival.fault.pieces)}
-        for place in places:
+        for place in finding.account.fault.pieces:
             mirror = case.mirror[place]
-            if mirror not in named:
+            if mirror not in finding.places:
                 readings.append(f"{pieces[mirror].name} for {pieces[place].name}")
     if not readings:
         return []

@@ -5,8 +5,8 @@ import numpy as np
 from ...base.arrays import Complexes
 from .case import Case
 from .model.symmetry import two_port
-from .stories.candidates import with_values
-from .stories.faults import Fault, Kind, Story, gone_value
+from .stories.candidates import Candidates
+from .stories.faults import Kind, pieces_of
 from .stories.fitting import Fit
 from .suspects import value_of
 from .weighing import Finding
@@ -45,15 +45,11 @@ def what_would_settle(case: Case, finding: Finding) -> str:
 def deadly(case: Case, kind: Kind) -> list[int]:
     """The parts in which an open, or a short, would stop the signal."""
     fitter = case.fitter
-    usual = fitter.priors.of(Story()).mean
-    places = []
-    for place, piece in enumerate(fitter.model.board.pieces):
-        if not piece.is_soldered:
-            continue
-        x = with_values(usual, [place], gone_value(fitter.model, Fault(kind, (place,))))
-        state = fitter.state(Story(), x)
+    places: list[int] = []
+    for story, x in Candidates(fitter, case.slips).breaks():
+        state = fitter.state(story, x) if story.has(kind) else None
         if state and abs(state.curves[0]).max() < _STOPPED * fitter.observed.drawn_peak:
-            places.append(place)
+            places += pieces_of(story.faults)
     return places
 
 

@@ -45,6 +45,11 @@ class Finding:
     rivals: tuple[Account, ...]
     may_be_a_value: bool = False
 
+    @property
+    def places(self) -> set[int]:
+        """Every piece that the fault or a rival names."""
+        return pieces_of(account.fault for account in (self.account, *self.rivals))
+
 
 @dataclass(frozen=True)
 class Weighing:

@@ -33,9 +33,14 @@ _POINTS = 160
 _SHIFTS = np.linspace(-1, 1, 33)
 
 
+def spans_to_pass(demands: Sequence[Requirement]) -> list[Span]:
+    """Where a requirement asks that the signal gets through."""
+    return [r.span for r in _on_level(demands) if not r.is_ceiling]
+
+
 def unspoken_passbands(output: Output, demands: Sequence[Requirement]) -> list[Span]:
     """The passbands in which no requirement asks that the signal gets through."""
-    floors = [r.span for r in _on_level(demands) if not r.is_ceiling]
+    floors = spans_to_pass(demands)
     passbands = output.bands.passbands(REAL_REACH)
     return [band for band in passbands if not any(band.touches(span) for span in floors)]
 

@@ -79,11 +79,12 @@ class Candidates:
                 starts.append((story, with_values(x, chosen, logs)))
         return starts
 
-    def breaks(self, story: Story) -> Iterator[Start]:
-        """The story with each open and each short that a board could have."""
+    def breaks(self) -> Iterator[Start]:
+        """Each open and each short that a board could have, alone."""
+        story = Story()
         x = self.clean(story)
         for piece in self.free_pieces(story):
-            for fault in self._gone(piece):
+            for fault in self.breaks_of(piece):
                 yield story.plus(fault), with_values(x, [piece], gone_value(self._model, fault))
 
     def next_door(self, fit: Fit) -> Iterator[Start]:
@@ -97,7 +98,7 @@ class Candidates:
             for other in self.free_pieces(fit.story):
                 if nets.isdisjoint(self._pieces[other].element.nodes):
                     continue
-                for moved in self._gone(other):
+                for moved in self.breaks_of(other):
                     values = np.array([0.0, gone_value(self._model, moved)])
                     yield rest.plus(moved), with_values(fit.x, [place, other], values)
 
@@ -119,7 +120,8 @@ class Candidates:
             for group in self._groups(fit.story):
                 yield slips.plus(group), with_values(self.clean(slips, fit), list(group.pieces), log)
 
-    def _gone(self, piece: int) -> list[Fault]:
+    def breaks_of(self, piece: int) -> list[Fault]:
+        """A piece's open and its short, if it has joints."""
         return [Fault("open", (piece,)), Fault("short", (piece,))] if self._pieces[piece].is_soldered else []
 
     def free_pieces(self, story: Story) -> list[int]:
@@ -163,7 +165,7 @@ class Candidates:
             for side in (np.flatnonzero(_SCAN < 0), np.flatnonzero(_SCAN > 0)):
                 best = side[costs[side, column].argmin()]
                 yield costs[best, column], (story.plus(Fault("value", (piece,))), with_values(x, [piece], _SCAN[best]))
-            for fault in self._gone(piece):
+            for fault in self.breaks_of(piece):
                 value = gone_value(self._model, fault)
                 yield costs[-1 if value > 0 else -2, column], (story.plus(fault), with_values(x, [piece], value))
 

@@ -45,7 +45,7 @@ class Contest:
         """Every story's fit, the best first."""
         return sorted(self.fits.values(), key=lambda fit: fit.score)
 
-    def keep(self, fit: Fit | None) -> None:
+    def _keep(self, fit: Fit | None) -> None:
         """Enter a fit, unless its story has a better one."""
         if fit and math.isfinite(fit.score):
             known = self.fits.get(fit.story)
@@ -56,7 +56,13 @@ class Contest:
         """Fit a story from another's unknowns, or from these, which have its cables."""
         start = near.x if x is None else x
         found = self._fitter.fit(story, start, FINAL_STEPS, coarse=False, polarity=near.polarity)
-        self.keep(found)
+        self._keep(found)
+        return found
+
+    def finish(self, story: Story, x: Floats) -> Fit | None:
+        """Fit a story from unknowns that know nothing of the cables."""
+        found = self._fitter.finished(story, x, FINAL_STEPS)
+        self._keep(found)
         return found
 
     def race(self, starts: list[Start]) -> None:
@@ -70,7 +76,7 @@ class Contest:
             starts = [(fit.story, fit.x) for fit in fits]
         for fit in fits[:FINALISTS]:
             if fit.score < fits[0].score + FAR_BEHIND:
-                self.keep(self._fitter.finished(fit.story, fit.x, FINAL_STEPS))
+                self.finish(fit.story, fit.x)
 
     def fit_afresh(self, story: Story, known: Fit | None = None, seed: int = 0) -> None:
         """From several starts while the fit stays poor.
@@ -83,7 +89,7 @@ class Contest:
         values = self._fitter.model.where("value")
         couplings = self._fitter.model.where("coil_coupling")
         clean = self._candidates.clean(story, known)
-        self.keep(self._fitter.finished(story, clean, FINAL_STEPS))
+        self.finish(story, clean)
         for scatter, moves in _RESTARTS:
             if self._is_as_close_as_the_best(story):
                 return

@@ -14,9 +14,9 @@ from ..model.board_model import BoardModel
 Kind = Literal["value", "open", "short", "swap", "alike", "reversed", "level", "scale", "calibration"]
 GONE = 14.0  # the log of the factor by which an open or a short changes a part's impedance
 _ANY_VALUE = 3.0  # the deviation of the log of a value that may be anything
-# How wrong values really fall, as (share, mean, deviation) of their logs: a near value, a wrong decade, or anything.
-# All the parts of a kind are seldom far off, since that takes the wrong core or a misread multiplier every time.
 _DECADE = math.log(10)
+# How wrong values really fall, as (weight, mean, deviation) of their logs: a near value, a wrong decade, or anything.
+# All the parts of a kind are seldom far off, since that takes the wrong core or a misread multiplier every time.
 _WRONG_VALUES: dict[Kind, tuple[tuple[float, float, float], ...]] = {
     "value": ((0.5, 0.0, 0.55), (0.075, _DECADE, 0.08), (0.075, -_DECADE, 0.08), (0.35, 0.0, _ANY_VALUE)),
     "alike": ((0.5, 0.0, 0.55), (0.01, _DECADE, 0.08), (0.01, -_DECADE, 0.08), (0.02, 0.0, _ANY_VALUE)),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..model.board_model import Indices
 from .candidates import Candidates, mirrored
-from .contest import FAR_BEHIND, FINAL_STEPS, FINALISTS, IN_THE_RUNNING, MOST_FAULTS, NEAR_THE_LEAD, Contest
+from .contest import FAR_BEHIND, FINALISTS, IN_THE_RUNNING, MOST_FAULTS, NEAR_THE_LEAD, Contest
 from .faults import CLOSE, FOREIGN, IDEAL, ROUGH, Fault, Story
 from .fitting import Fit, Fitter
 
@@ -37,8 +37,7 @@ class Hearing:
     def _hear_other_groups(self, best: Fit) -> None:
         """All the coils move a band just as all the capacitors do."""
         for story, x in self._candidates.other_groups(best):
-            fit = self._fitter.finished(story, x, FINAL_STEPS)
-            self._contest.keep(fit)
+            fit = self._contest.finish(story, x)
             if fit:
                 self._contest.defend(story, fit)
 

@@ -26,7 +26,6 @@ class Search:
         """`slips` are the mistakes of measurement that are possible here. `mirror` is that of a symmetric circuit."""
         self._fitter = fitter
         self._model = fitter.model
-        self._pieces = fitter.model.board.pieces
         self._slips = tuple(slips)
         self._mirror = mirror
         self._candidates = Candidates(fitter, self._slips)
@@ -81,8 +80,8 @@ class Search:
         """All dead boards have much the same magnitudes, so a race on those would choose at random."""
         observed = self._fitter.observed
         if observed.is_dead and not observed.is_blind:
-            for story, x in self._candidates.breaks(Story()):
-                self._contest.keep(self._fitter.finished(story, x, FINAL_STEPS))
+            for story, x in self._candidates.breaks():
+                self._contest.finish(story, x)
 
     def _try_pairs(self) -> None:
         """Two faults can each hide the other from a search for one. A fit with every value free points at both."""
@@ -119,7 +118,7 @@ class Search:
             if ratio * best.x[pair[0]] > 0 > ratio * best.x[pair[1]]:
                 self._contest.refit(best.story.minus(first, second).plus(Fault("swap", pair)), best)
         for fault in values:
-            for gone in (Fault("open", fault.pieces), Fault("short", fault.pieces)):
+            for gone in self._candidates.breaks_of(fault.pieces[0]):
                 is_that_way = best.x[fault.pieces[0]] * gone_value(self._model, gone) > GONE
-                if is_that_way and self._pieces[fault.pieces[0]].is_soldered:
+                if is_that_way:
                     self._contest.refit(best.story.minus(fault).plus(gone), best)

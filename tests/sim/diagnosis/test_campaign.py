@@ -44,6 +44,14 @@ def test_a_board_of_the_campaign_is_diagnosed(boards, family, seed):
     assert boards.naming(tried, result.suspects) in (boards.RIGHT, boards.AMONG_TWINS), (tried.wrong, result.suspects)
 
 
+def test_a_wrong_decade_that_the_sweep_can_size_is_called_a_value(boards):
+    tried, result = checked(boards, "narrow band-pass", 1002)
+    (suspect,) = result.suspects
+    assert tried.wrong == {"C4": 10}
+    assert (suspect.part, suspect.fault, suspect.twins) == ("C4", "value", ("L4",))
+    assert 1 + suspect.error == pytest.approx(10, rel=0.3)
+
+
 def test_a_wrong_decade_that_looks_like_a_short_is_called_both(boards):
     tried, result = checked(boards, "narrow band-pass", 1309)
     assert tried.wrong == {"C4": 10}
