@@ -4,8 +4,8 @@ from ...base.text import listing
 from .case import Case
 from .settling import deadly, what_would_settle
 from .stories.faults import Kind
-from .suspects import in_words
-from .weighing import Weighing
+from .suspects import in_words, together
+from .weighing import Finding, Weighing
 
 _BREAKS: dict[Kind, str] = {"open": "an open in", "short": "a short across"}
 
@@ -16,6 +16,7 @@ def remarks_on(case: Case, weighing: Weighing, *, is_simulated: bool) -> list[st
     if weighing.unplaced and case.fitter.observed.is_blind:
         return _dead_board(case)
     remarks = [what_would_settle(case, finding) for finding in weighing.findings if finding.rivals]
+    remarks += [_if_it_proves_good(case, finding) for finding in weighing.findings if finding.long_shot]
     if not is_simulated:
         remarks += _turned_round(case, weighing)
     for finding in weighing.unplaced:
@@ -32,6 +33,13 @@ def remarks_on(case: Case, weighing: Weighing, *, is_simulated: bool) -> list[st
     if not (weighing.findings or weighing.unplaced or weighing.doubts):
         remarks.append("No part is accused: parts of the usual scatter and the layout explain the sweep.")
     return list(dict.fromkeys(remarks))
+
+
+def _if_it_proves_good(case: Case, finding: Finding) -> str:
+    pieces = case.fitter.model.board.pieces
+    *first, last = (pieces[i].name for i in sorted(finding.places))
+    cleared = f"{listing(first)} and {last} prove" if first else f"{last} proves"
+    return f"If {cleared} good, the next likeliest is that {together(finding.long_shot, pieces)}."
 
 
 def _dead_board(case: Case) -> list[str]:

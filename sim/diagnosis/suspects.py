@@ -1,8 +1,9 @@
 """The parts that are wrong, in the words of a person at the bench."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Literal
 
 from ...base.display import UNITS, show
@@ -48,7 +49,8 @@ def suspects_of(finding: Finding, pieces: Sequence[Piece]) -> list[Suspect]:
         others = " or ".join(piece.name for piece in blamed[1:])
         text += f"; or else {others} is: the data cannot tell them apart"
     elif finding.rivals:
-        others = ", or ".join(in_words(rival, pieces) for rival in finding.rivals)
+        by_story = groupby(finding.rivals, key=lambda rival: rival.fit.story)
+        others = ", or ".join(together(rivals, pieces) for _, rivals in by_story)
         text += f"; or else {others}: the data cannot tell them apart"
     rivals = (i for rival in finding.rivals for i in rival.fault.pieces if i not in fault.pieces)
     twins = tuple(dict.fromkeys(pieces[i].name for i in rivals))
@@ -60,6 +62,11 @@ def suspects_of(finding: Finding, pieces: Sequence[Piece]) -> list[Suspect]:
             log, doubt = fit.mean_of([i])
             suspects.append(Suspect(pieces[i].name, math.expm1(log), doubt * math.exp(log), twins, "value", text))
     return suspects
+
+
+def together(accounts: Iterable[Account], pieces: Sequence[Piece]) -> str:
+    """Faults of one story as a sentence, with no full stop."""
+    return " and ".join(in_words(account, pieces) for account in accounts)
 
 
 def in_words(account: Account, pieces: Sequence[Piece]) -> str:

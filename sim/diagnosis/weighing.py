@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ _MOST_STRAIN = 3.0
 _MOST_INNOCENCE = 0.04
 # Leads in score, which is −2 ln of a probability: 6.4 is odds of 24 to 1, as for innocence.
 _OVER_A_TWIN = 6.4
+_OVER_A_LONG_SHOT = 11.0
 _NEGLIGIBLE = 16.0
 VAGUE = 0.4  # with a larger standard error of its log, a value is not worth giving
 _HARDLY_THERE = 3.5  # the log of a value so far off that the strays are most of what is left
@@ -39,11 +40,13 @@ class Finding:
     """A fault, and the others that would explain the data as well.
 
     An open or a short `may_be_a_value` if the part itself would too, when it is no more than a decade off.
+    The faults of its `long_shot` would do together in its place, but are too unlikely to be suspects.
     """
 
     account: Account
     rivals: tuple[Account, ...]
     may_be_a_value: bool = False
+    long_shot: tuple[Account, ...] = ()
 
     @property
     def places(self) -> set[int]:
@@ -95,6 +98,7 @@ def weigh(fits: Sequence[Fit], fitter: Fitter) -> Weighing:
     for fault in wrong:
         others = [other for other in wrong if other != fault]
         finding = Finding(Account(fault, best), _rivals(fault, others, entrants), _may_be_a_value(fault, entrants))
+        finding = replace(finding, long_shot=_long_shot(finding, others, entrants))
         are_devices = all(pieces[rival.fault.pieces[0]].kind == "G" for rival in finding.rivals)
         if _chance_of_innocence(others, entrants) > _MOST_INNOCENCE:
             doubts.append(finding.account)
@@ -138,6 +142,15 @@ def _rivals(fault: Fault, others: list[Fault], entrants: list[_Entrant]) -> tupl
         if not any(other.pieces in rivals for other in instead):
             rivals |= {other.pieces: Account(other, entrant.fit) for other in instead}
     return tuple(rivals.values())
+
+
+def _long_shot(finding: Finding, others: list[Fault], entrants: list[_Entrant]) -> tuple[Account, ...]:
+    """What the likeliest story blames if the suspect and its twins are all good."""
+    for entrant in entrants:
+        instead = _beyond(entrant.wrong, others)
+        if instead and entrant.lead < _OVER_A_LONG_SHOT and finding.places.isdisjoint(pieces_of(instead)):
+            return tuple(Account(fault, entrant.fit) for fault in instead)
+    return ()
 
 
 def _may_be_a_value(fault: Fault, entrants: list[_Entrant]) -> bool:

@@ -93,14 +93,30 @@ class Candidates:
             if fault.kind not in ("open", "short"):
                 continue
             place = fault.pieces[0]
-            nets = set(self._pieces[place].element.nodes) - {GROUND}
             rest = fit.story.minus(fault)
-            for other in self.free_pieces(fit.story):
-                if nets.isdisjoint(self._pieces[other].element.nodes):
-                    continue
+            for other in self._neighbours(place, fit.story):
                 for moved in self.breaks_of(other):
                     values = np.array([0.0, gone_value(self._model, moved)])
                     yield rest.plus(moved), with_values(fit.x, [place, other], values)
+
+    def pairs_next_door(self, fit: Fit, bar: float) -> list[Story]:
+        """Each of the fit's wrong values, shared out between two neighbours, wherever that should score under the bar.
+
+        A tank with a larger coil and a smaller capacitor stays in tune, and only its couplings seem to change.
+        """
+        stories = (
+            fit.story.minus(fault).plus(*(Fault("value", (i,)) for i in pair))
+            for fault in fit.story.of_parts
+            if fault.kind == "value"
+            for pair in combinations(self._neighbours(fault.pieces[0], fit.story), 2)
+        )
+        forecasts = sorted((self._fitter.foreseen(story, fit) for story in stories), key=lambda one: one.score)
+        return [one.story for one in forecasts if one.score < bar]
+
+    def _neighbours(self, place: int, story: Story) -> list[int]:
+        """The parts that share a net with this one, and that the story does not blame."""
+        nets = set(self._pieces[place].element.nodes) - {GROUND}
+        return [i for i in self.free_pieces(story) if not nets.isdisjoint(self._pieces[i].element.nodes)]
 
     def stand_ins(self, fit: Fit) -> Iterator[Start]:
         """For each fault in one part, the few others that come nearest to doing its work, with all else as fitted."""

@@ -13,14 +13,7 @@ from ..model.board_model import BoardModel
 # "alike" is all the parts of a kind, off by one factor. The last four are slips of the measurement, not of a part.
 Kind = Literal["value", "open", "short", "swap", "alike", "reversed", "level", "scale", "calibration"]
 GONE = 14.0  # the log of the factor by which an open or a short changes a part's impedance
-_ANY_VALUE = 3.0  # the deviation of the log of a value that may be anything
-_DECADE = math.log(10)
-# How wrong values really fall, as (weight, mean, deviation) of their logs: a near value, a wrong decade, or anything.
-# All the parts of a kind are seldom far off, since that takes the wrong core or a misread multiplier every time.
-_WRONG_VALUES: dict[Kind, tuple[tuple[float, float, float], ...]] = {
-    "value": ((0.5, 0.0, 0.55), (0.075, _DECADE, 0.08), (0.075, -_DECADE, 0.08), (0.35, 0.0, _ANY_VALUE)),
-    "alike": ((0.5, 0.0, 0.55), (0.01, _DECADE, 0.08), (0.01, -_DECADE, 0.08), (0.02, 0.0, _ANY_VALUE)),
-}
+ANY_VALUE = 3.0  # the deviation of the log of a value that may be anything
 _POOR_CALIBRATION = 6.0  # how much farther than usual each trace is then off
 # −2 ln of the odds of each. One that frees a value pays for that too, by how narrowly the value must then be chosen.
 _PENALTIES: dict[Kind, float] = {
@@ -120,17 +113,6 @@ class Prior:
         return np.asarray(self.precision @ ((x - self.mean) / self.units))
 
 
-def rarity(kind: Kind, log: float, doubt: float) -> float:
-    """−2 ln of how common such a wrong value is, over how common the prior of a fit takes it to be."""
-
-    def density(mean: float, deviation: float) -> float:
-        spread = deviation**2 + doubt**2
-        return math.exp(-((log - mean) ** 2) / (2 * spread)) / math.sqrt(spread)
-
-    really = sum(share * density(mean, deviation) for share, mean, deviation in _WRONG_VALUES[kind])
-    return -2 * math.log(really / density(0.0, _ANY_VALUE))
-
-
 def gone_value(model: BoardModel, fault: Fault) -> float:
     """The log of the value that stands for an open or a short."""
     grows = (fault.kind == "open") != (model.board.pieces[fault.pieces[0]].kind == "C")
@@ -169,7 +151,7 @@ class Priors:
         for fault in story.faults:
             places = list(fault.pieces)
             if fault.kind == "value":
-                own[places] = _ANY_VALUE
+                own[places] = ANY_VALUE
             elif fault.kind in ("open", "short"):
                 for bound in (mean, low, high):
                     bound[places] = gone_value(self._model, fault)
@@ -180,9 +162,9 @@ class Priors:
                 low[places] += mean[places]
                 high[places] += mean[places]
             elif fault.kind == "alike":
-                together[np.ix_(places, places)] = _ANY_VALUE**2
+                together[np.ix_(places, places)] = ANY_VALUE**2
             elif fault.kind == "level":
-                own[self._level] = _ANY_VALUE
+                own[self._level] = ANY_VALUE
             elif fault.kind == "calibration":
                 own[self._calibrated] *= _POOR_CALIBRATION
             elif fault.kind == "scale":

@@ -9,8 +9,9 @@ import numpy as np
 
 from ....base.arrays import Complexes, Floats
 from ..model.board_model import BoardModel, State
-from .faults import Prior, Priors, Story, rarity
+from .faults import Prior, Priors, Story
 from .observed import Misfit, Observed
+from .odds import Odds
 
 _FIRST_DAMPING = 0.3
 _LEAST_DAMPING = 1e-4
@@ -29,6 +30,7 @@ class Fit:
     """A story with its likeliest unknowns. `score` is −2 ln of its probability, so the lower the better.
 
     `curvature` is that of the data's cost alone, in the prior's units. `polarity` is −1 if the trace is inverted.
+    `bench` is the part of the score that the true odds of the layout and the instrument added.
     """
 
     story: Story
@@ -39,6 +41,7 @@ class Fit:
     curvature: Floats
     score: float
     polarity: float
+    bench: float = 0.0
 
     @cached_property
     def covariance(self) -> Floats:
@@ -100,6 +103,7 @@ class Fitter:
         self.observed = observed
         self.priors = Priors(model)
         self.work = 0
+        self._odds = Odds(model)
         self._delay = model.unknowns[model.where("delay")[0]]
         radians = 2 * np.pi * observed.frequency_hz
         count = min(math.ceil((self._delay.high - self._delay.low) * radians[-1] / _DELAY_STEP), _MOST_DELAYS)
@@ -161,7 +165,14 @@ class Fitter:
             tangent = self._tangent(point, signs, expected, coarse=coarse)
         score = point.cost + story.penalty
         found = Fit(story, point.x, point.curves, point.misfit, expected, tangent.curvature, score, polarity)
-        return found if coarse else replace(found, score=score + _narrowing(found.curvature, expected) + _rarity(found))
+        return found if coarse else self._weighed(found)
+
+    def _weighed(self, fit: Fit) -> Fit:
+        """The fit with the score of its whole story, and no longer that of its likeliest point."""
+        values = (fault for fault in fit.story.faults if fault.kind in ("value", "alike"))
+        rarity = sum(self._odds.of_value(fault, *fit.mean_of(fault.pieces)) for fault in values)
+        bench = self._odds.of_bench(fit.story, fit.prior, fit.x, fit.covariance)
+        return replace(fit, score=fit.score + _narrowing(fit.curvature, fit.prior) + rarity + bench, bench=bench)
 
     def learn_from(self, close: Fit) -> None:
         """From now on, average the noise away, and trust the model only as far as this fit shows that it is true."""
@@ -175,7 +186,7 @@ class Fitter:
         prior = self.priors.of(story)
         gradient = prior.pull(near.x) - near.prior.pull(near.x)  # at a fit, the data's pull balances the prior's
         cost = prior.cost(near.x) - gradient @ np.linalg.solve(near.curvature + prior.precision, gradient)
-        score = near.misfit.cost + cost + story.penalty + _narrowing(near.curvature, prior)
+        score = near.misfit.cost + cost + story.penalty + _narrowing(near.curvature, prior) + near.bench
         return Forecast(story, float(score), relief=float(near.prior.cost(near.x) - cost))
 
     def _tangent(self, point: _Point, signs: Floats, prior: Prior, *, coarse: bool) -> _Tangent:
@@ -225,12 +236,6 @@ def _real_rows(by_trace: Floats | Complexes) -> Floats:
 def _narrowing(curvature: Floats, prior: Prior) -> float:
     """Laplace's approximation: a story pays for each unknown that the data pin more narrowly than it expected."""
     return float(np.linalg.slogdet(curvature + prior.precision)[1] - np.linalg.slogdet(prior.precision)[1])
-
-
-def _rarity(fit: Fit) -> float:
-    """The prior of a fit must be normal, so the true odds of each wrong value are put in afterwards."""
-    faults = (fault for fault in fit.story.faults if fault.kind in ("value", "alike"))
-    return sum(rarity(fault.kind, *fit.mean_of(fault.pieces)) for fault in faults)
 
 
 def _stepped(x: Floats, curvature: Floats, gradient: Floats, prior: Prior, damping: float) -> Floats:

@@ -10,6 +10,7 @@ from .fitting import Fit, Fitter
 
 _MOST_LEADERS = 20
 _MOST_HEARINGS = 3
+_MOST_PAIRS = 3
 
 
 class Hearing:
@@ -47,7 +48,9 @@ class Hearing:
         leaders = [fit for fit in ranked[:_MOST_LEADERS] if fit.score < ranked[0].score + FAR_BEHIND]
         simpler = [fit for fit in ranked if fit.story.faults < ranked[0].story.faults]
         near = (fit for fit in leaders if fit.score < ranked[0].score + NEAR_THE_LEAD)
-        self._fitter.learn_from(min(near, key=lambda fit: fit.misfit.cost))
+        closest = min(near, key=lambda fit: fit.misfit.cost)
+        self._fitter.learn_from(closest)
+        self._fitter.learn_from(self._contest.refit(closest.story, closest) or closest)
         self._contest.fits.clear()
         self._heard.clear()
         for fit in {fit.story: fit for fit in (*leaders, *simpler)}.values():
@@ -73,6 +76,8 @@ class Hearing:
             bases = [self._contest.fits[story] for story in simpler if story in self._contest.fits]
             if len(best.story.of_parts) < MOST_FAULTS:
                 bases.append(best)
+                for story in self._candidates.pairs_next_door(best, best.score + IN_THE_RUNNING)[:_MOST_PAIRS]:
+                    self._contest.refit(story, best)
             for base in bases:
                 for story in self._candidates.promising(base, self._contest.best.score + NEAR_THE_LEAD)[:FINALISTS]:
                     self._contest.refit(story, base)

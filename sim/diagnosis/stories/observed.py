@@ -24,6 +24,9 @@ _TAILS = 4.0  # Student's degrees of freedom, so that a spur or a stray resonanc
 _IN_THE_NOISE = 10.0  # in its rms values
 _LEAKAGE = 1e-3  # of the drawn peak
 _AVERAGED = 1.0  # in fitted points: the deviation of the window over which noise is averaged
+_BY_CHANCE = 0.3  # of their power, two noises can seem to have in common over a curve: that is two deviations
+_LEARNING_ROUNDS = 4  # how closely the model is trusted and how much the noise counts each depend on the other
+_RECTIFIED = 2.2  # the floor that noise puts under magnitudes, over the roughness that it gives them there
 _A_COPY = 1e-9
 _RECIPROCAL = 0.1  # a passive board's S12 is its S21, to within this share
 _SCALE_STEPS = 4
@@ -53,7 +56,8 @@ class Misfit:
 class Observed:
     """Some traces at some frequencies, the through trace first; with the rms of each one's noise.
 
-    An error below a trace's `closest` means little. The points were picked from the `whole` traces, at `whole_hz`.
+    An error below a trace's `closest` means little. Under its `knees`, the noise is the greater part of a trace's
+    error. The points were picked from the `whole` traces, at `whole_hz`.
     """
 
     frequency_hz: Floats
@@ -61,6 +65,7 @@ class Observed:
     noise: Floats
     has_phase: bool
     closest: Floats
+    knees: Floats
     whole_hz: Floats
     whole: Complexes
     drawn_peak: float
@@ -76,19 +81,29 @@ class Observed:
         return self.is_dead and len(self.traces) == 1
 
     def after(self, curves: Complexes) -> "Observed":
-        """The same with less noise, and trusted as far as it has earned, given a close fit's curves at `whole_hz`.
-
-        The even and the odd points have what the model lacks in common, but not their noise.
-        """
-        fitted = curves[:, self._chosen]
+        """The same with less noise, and trusted as far as it has earned, given a close fit's curves at `whole_hz`."""
         quiet = self._averaged(curves, slice(None))
+        for _ in range(_LEARNING_ROUNDS):
+            quiet = quiet._trusted_to(quiet._unseen(curves))
+        return quiet
+
+    def _unseen(self, curves: Complexes) -> Floats:
+        """How much the model lacks in each trace. The even and the odd points have that in common, but not noise."""
+        fitted = curves[:, self._chosen]
         even, odd = (self._averaged(curves, slice(first, None, 2)).errors(fitted, coarse=False) for first in (0, 1))
-        weights = quiet.misfit(fitted, coarse=False).weights
+        weights = self.misfit(fitted, coarse=False).weights
         shared = np.average((even * odd.conj()).real, weights=weights, axis=1)
-        closest = np.clip(_UNSEEN * np.sqrt(shared.clip(min=0)), _CLOSEST_SHOWN, _MOST_UNSEEN)
+        noises = self._noise_left(slice(None, None, 2)) / np.hypot(abs(self.traces), self.floors(coarse=False))
+        by_chance = _BY_CHANCE * np.sqrt(np.average(noises**4, weights=weights, axis=1))
+        unseen = np.clip(_UNSEEN * np.sqrt((shared - by_chance).clip(min=0)), _CLOSEST_SHOWN, _MOST_UNSEEN)
         if self.is_dead:
-            closest[0] = _MOST_UNSEEN
-        return replace(quiet, closest=closest)
+            unseen[0] = _MOST_UNSEEN
+        return np.asarray(unseen)
+
+    def _trusted_to(self, closest: Floats) -> "Observed":
+        """The truer the model, the higher the level at which the noise takes over."""
+        knees = np.maximum(self._noise_left(slice(None)) / closest[:, None], self.noise[:, None] / _FINE_NOISE_SHARE)
+        return replace(self, closest=closest, knees=knees)
 
     @property
     def _chosen(self) -> Indices:
@@ -98,17 +113,26 @@ class Observed:
         """What a close fit leaves is smooth but for the noise, so it can be averaged with no blurring."""
         fitted = curves if self.has_phase else self._seen(curves)
         left = (self.whole if self.has_phase else abs(self.whole)) - fitted
+        traces = fitted[:, self._chosen] + left[:, points] @ self._window(points)
+        return replace(self, traces=traces.astype(complex))
+
+    def _noise_left(self, points: slice) -> Floats:
+        """The rms of each trace's noise at each fitted point, once it is averaged over these points."""
+        return np.asarray(self.noise[:, None] * np.linalg.norm(self._window(points), axis=0))
+
+    def _window(self, points: slice) -> Floats:
+        """The share that each of these points of the whole sweep has in the average at each fitted point."""
         centres = np.arange(len(self.frequency_hz))
         places = np.interp(self.whole_hz[points], self.frequency_hz, centres)
         weights = np.exp(-0.5 * ((places[:, None] - centres) / _AVERAGED) ** 2)
-        traces = fitted[:, self._chosen] + left[:, points] @ (weights / weights.sum(axis=0))
-        return replace(self, traces=traces.astype(complex))
+        return np.asarray(weights / weights.sum(axis=0))
 
     def floors(self, *, coarse: bool) -> Floats:
         """For each trace, the level under which an error counts by its size. A reflection's always does."""
         least = np.ones(len(self.traces))
         least[0] = _DEEPEST * abs(self.traces[0]).max()
-        return np.maximum(self.noise / (_COARSE_NOISE_SHARE if coarse else _FINE_NOISE_SHARE), least)[:, None]
+        knees = self.noise[:, None] / _COARSE_NOISE_SHARE if coarse else self.knees
+        return np.maximum(knees, least[:, None])
 
     def uses_phase(self, *, coarse: bool) -> bool:
         """Magnitudes alone lead the way from afar, since they know nothing of the cables."""
@@ -204,12 +228,14 @@ def observe(
 ) -> Observed:
     """The traces at the points that were chosen among those seen, with the noise that all of their points show."""
     rows = np.array(traces)
+    noise = np.array([noise_of(trace) for trace in traces]) * (1.0 if has_phase else _RECTIFIED)
     return Observed(
         frequency_hz=frequency_hz[chosen],
         traces=rows[:, chosen],
-        noise=np.array([noise_of(trace) for trace in traces]),
+        noise=noise,
         has_phase=has_phase,
         closest=np.full(len(traces), _CLOSEST),
+        knees=noise[:, None] / _FINE_NOISE_SHARE,
         whole_hz=frequency_hz[seen],
         whole=rows[:, seen],
         drawn_peak=drawn_peak,

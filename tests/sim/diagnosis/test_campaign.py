@@ -1,5 +1,6 @@
 """A slice of the campaign in benchmarks/, on seeds of its own."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,19 @@ def test_a_board_of_the_campaign_is_diagnosed(boards, family, seed):
     assert boards.naming(tried, result.suspects) in (boards.RIGHT, boards.AMONG_TWINS), (tried.wrong, result.suspects)
 
 
+@pytest.mark.parametrize(
+    ("family", "seed"),
+    [
+        ("active", 9003),  # the stage's other resistor would need the level to be 5 % out
+        ("narrow band-pass", 9053),  # a short in the first tank would need a cable of less than no length
+        ("tuned cascade", 9025),  # a good board would need lossy capacitors and feedback between its coils
+    ],
+)
+def test_a_rival_that_needs_an_unlikely_bench_is_no_twin(boards, family, seed):
+    tried, result = checked(boards, family, seed)
+    assert boards.naming(tried, result.suspects) == boards.RIGHT, (tried.wrong, result.suspects)
+
+
 def test_a_wrong_decade_that_the_sweep_can_size_is_called_a_value(boards):
     tried, result = checked(boards, "narrow band-pass", 1002)
     (suspect,) = result.suspects
@@ -58,6 +72,20 @@ def test_a_wrong_decade_that_looks_like_a_short_is_called_both(boards):
     (suspect,) = result.suspects
     assert {suspect.part, *suspect.twins} == {"L4", "C4"}
     assert " is shorted, or far too " in str(suspect)
+
+
+@pytest.mark.parametrize("seed", [9062, 9078])
+def test_two_faults_that_look_like_one_are_given_as_the_next_likeliest(boards, seed):
+    tried, result = checked(boards, "narrow band-pass", seed)
+    (remark,) = (remark for remark in result.diagnosis.remarks if "the next likeliest" in remark)
+    assert set(re.findall(r"(\w+) is about", remark)) == set(tried.wrong)
+
+
+def test_a_twin_that_takes_two_faults_is_said_as_one(boards):
+    tried, result = checked(boards, "narrow band-pass", 9138)
+    (suspect,) = result.suspects
+    assert [suspect.part] == list(tried.wrong)
+    assert re.search(r"; or else C3 is [^,]* and L4 is [^,]*: the data cannot", str(suspect))
 
 
 def test_a_stage_s_resistor_does_not_take_the_blame_for_another_s(boards):

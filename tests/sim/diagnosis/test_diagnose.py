@@ -87,6 +87,20 @@ def test_a_circuit_with_a_bias_point_is_not_searched():
     assert result.exit_status == 1
 
 
+def test_a_tank_that_was_tuned_again_with_another_coil_has_both_of_its_parts_named():
+    """It acts as if both of its couplings had grown, so their capacitors could take the blame."""
+    keys = {"band": "bandpass", "passband": ["7 MHz", "7.3 MHz"], "order": 3, "topology": "coupled-resonator"}
+    keys |= {"inductance": "2.2 uH", "parts": {"tolerance": "2%", "q": 180}}
+    values = dict(synthesised(**keys).values)
+    couplings = values["C3"] + values["C5"]
+    values["L4"] *= 1.4
+    values["C4"] = (values["C4"] + couplings) / 1.4 - couplings
+    sweep = swept(synthesised(**keys, values=values).built_netlist, np.linspace(5.5e6, 9e6, 201))
+    result = polebench.check(sweep, against=design(**keys))
+    errors = {suspect.part: suspect.error for suspect in result.suspects}
+    assert errors == pytest.approx({"L4": 0.4, "C4": -0.31}, abs=0.02)
+
+
 def test_the_pasted_lines_give_the_measured_curve():
     layout = {"q": 45, "node_stray": "2.5 pF", "lead_inductance": "1.5 nH", "port_inductance": "4 nH"}
     f = 5 * F
