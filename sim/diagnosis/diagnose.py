@@ -45,13 +45,14 @@ class Diagnosis:
     """The suspects, the farthest off first, and all else that the fit found.
 
     `remarks` are on the suspects, and `advice` says what to do. `is_explained` is None if no fit was made.
-    One that `is_clear` explains the sweep with nothing wrong.
+    One that `is_clear` explains the sweep with nothing wrong, and one that `is_faulty` cannot. In doubt, it is neither.
     """
 
     suspects: tuple[Suspect, ...] = ()
     notes: tuple[str, ...] = ()
     is_explained: bool | None = None
     is_clear: bool = False
+    is_faulty: bool = False
     curves: Curves | None = None
     remarks: tuple[str, ...] = ()
     layout: Layout = Layout()  # noqa: RUF009
@@ -82,7 +83,8 @@ def diagnose(
             suspects=tuple(suspect for finding in findings for suspect in suspects_of(finding, pieces)),
             notes=(_fit_note(curves), *_measurement_notes(case, measured, best)),
             is_explained=True,
-            is_clear=not (findings or weighing.unplaced),
+            is_clear=not (findings or weighing.unplaced or weighing.doubts),
+            is_faulty=bool(findings or weighing.unplaced),
             curves=curves,
             remarks=tuple(remarks_on(case, weighing, is_simulated=is_simulated)),
             layout=Layout() if is_simulated or weighing.unplaced else layout_of(case, best),

@@ -4,7 +4,7 @@ from ...base.text import listing
 from .case import Case
 from .settling import deadly, what_would_settle
 from .stories.faults import Kind
-from .suspects import in_words, together
+from .suspects import in_its_place, in_words
 from .weighing import Finding, Weighing
 
 _BREAKS: dict[Kind, str] = {"open": "an open in", "short": "a short across"}
@@ -39,7 +39,7 @@ def _if_it_proves_good(case: Case, finding: Finding) -> str:
     pieces = case.fitter.model.board.pieces
     *first, last = (pieces[i].name for i in sorted(finding.places))
     cleared = f"{listing(first)} and {last} prove" if first else f"{last} proves"
-    return f"If {cleared} good, the next likeliest is that {together(finding.long_shot, pieces)}."
+    return f"If {cleared} good, the next likeliest is that {in_its_place(finding.long_shot, finding, pieces)}."
 
 
 def _dead_board(case: Case) -> list[str]:

@@ -20,6 +20,8 @@ def what_would_settle(case: Case, finding: Finding) -> str:
     model = case.fitter.model
     fault = finding.account.fault
     piece = model.board.pieces[fault.pieces[0]]
+    if all(finding.is_turned_in(rival) for rival in finding.rivals):
+        return "To settle it, check which end of the board port 1 was at."
     if model.board.can_be_reversed:
         own = _reflections(case, finding.account.fit)
         apart = np.min([abs(_reflections(case, rival.fit) - own).max(axis=1) for rival in finding.rivals], axis=0)

@@ -1,7 +1,7 @@
 """The parts that are wrong, in the words of a person at the bench."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Literal
@@ -50,7 +50,7 @@ def suspects_of(finding: Finding, pieces: Sequence[Piece]) -> list[Suspect]:
         text += f"; or else {others} is: the data cannot tell them apart"
     elif finding.rivals:
         by_story = groupby(finding.rivals, key=lambda rival: rival.fit.story)
-        others = ", or ".join(together(rivals, pieces) for _, rivals in by_story)
+        others = ", or ".join(in_its_place(list(rivals), finding, pieces) for _, rivals in by_story)
         text += f"; or else {others}: the data cannot tell them apart"
     rivals = (i for rival in finding.rivals for i in rival.fault.pieces if i not in fault.pieces)
     twins = tuple(dict.fromkeys(pieces[i].name for i in rivals))
@@ -64,9 +64,13 @@ def suspects_of(finding: Finding, pieces: Sequence[Piece]) -> list[Suspect]:
     return suspects
 
 
-def together(accounts: Iterable[Account], pieces: Sequence[Piece]) -> str:
-    """Faults of one story as a sentence, with no full stop."""
-    return " and ".join(in_words(account, pieces) for account in accounts)
+def in_its_place(accounts: Sequence[Account], finding: Finding, pieces: Sequence[Piece]) -> str:
+    """The faults that one other story has in place of a finding's, as a sentence with no full stop."""
+    words = [in_words(account, pieces) for account in accounts]
+    if finding.is_turned_in(accounts[0]):
+        end = "output" if accounts[0].fit.story.has("reversed") else "input"
+        words.append(f"port 1 was at the board's {end}")
+    return " and ".join(words)
 
 
 def in_words(account: Account, pieces: Sequence[Piece]) -> str:
@@ -87,7 +91,8 @@ def in_words(account: Account, pieces: Sequence[Piece]) -> str:
     if piece.kind == "G":
         return f"{piece.name} is {'weak' if log < 0 else 'strong'} (its gm is {_by_how_much(log)})"
     if doubt > VAGUE:
-        return f"{piece.name} is far too {'large' if log > 0 else 'small'}"
+        far = "far " if abs(log) > math.log(_MANY_TIMES) else ""
+        return f"{piece.name} is {far}too {'large' if log > 0 else 'small'}"
     if piece.kind not in UNITS:
         return f"{piece.name} is {_by_how_much(log)}"
     name = piece.name if piece.is_soldered else f"the stray {piece.name}"

@@ -25,6 +25,7 @@ _SMALL_SHIFT = 0.09  # in nepers, which is 0.8 dB
 _PAST_TOLERANCE = 1.25  # a part is wrong only so far past its tolerance, and then by a standard error more
 _LEAST_FAULT = 0.03  # nobody is sent to the soldering iron for less
 _MOST_TWINS = 3
+_SAME_VALUE = 0.1  # in its log
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class Finding:
     def places(self) -> set[int]:
         """Every piece that the fault or a rival names."""
         return pieces_of(account.fault for account in (self.account, *self.rivals))
+
+    def is_turned_in(self, other: Account) -> bool:
+        """Whether the other account has the board the other way round."""
+        return other.fit.story.has("reversed") != self.account.fit.story.has("reversed")
 
 
 @dataclass(frozen=True)
@@ -145,11 +150,14 @@ def _rivals(fault: Fault, others: list[Fault], entrants: list[_Entrant]) -> tupl
 
 
 def _long_shot(finding: Finding, others: list[Fault], entrants: list[_Entrant]) -> tuple[Account, ...]:
-    """What the likeliest story blames if the suspect and its twins are all good."""
+    """What the likeliest story blames if the suspect and its twins are good, unless it changes the other faults."""
+    best = finding.account.fit
+    kept = sorted(pieces_of(others))
     for entrant in entrants:
         instead = _beyond(entrant.wrong, others)
-        if instead and entrant.lead < _OVER_A_LONG_SHOT and finding.places.isdisjoint(pieces_of(instead)):
-            return tuple(Account(fault, entrant.fit) for fault in instead)
+        if entrant.lead < _OVER_A_LONG_SHOT and finding.places.isdisjoint(pieces_of(instead)):
+            moves_others = (abs(entrant.fit.x[kept] - best.x[kept]) > _SAME_VALUE).any()
+            return () if moves_others else tuple(Account(fault, entrant.fit) for fault in instead)
     return ()
 
 

@@ -50,7 +50,7 @@ class CheckResult(Displayed):
             return outcome(self.checks)
         if self.diagnosis.is_clear:
             return "PASS"
-        return "FAIL" if self.diagnosis.is_explained else "NOT JUDGED"
+        return "FAIL" if self.diagnosis.is_faulty else "NOT JUDGED"
 
     @property
     def passed(self) -> bool:

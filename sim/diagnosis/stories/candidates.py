@@ -1,7 +1,7 @@
 """The further faults that are worth a fit, and where each such fit should start."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations, product
 
@@ -94,28 +94,29 @@ class Candidates:
                 continue
             place = fault.pieces[0]
             rest = fit.story.minus(fault)
-            for other in self._neighbours(place, fit.story):
+            for other in self._neighbours([place], fit.story):
                 for moved in self.breaks_of(other):
                     values = np.array([0.0, gone_value(self._model, moved)])
                     yield rest.plus(moved), with_values(fit.x, [place, other], values)
 
     def pairs_next_door(self, fit: Fit, bar: float) -> list[Story]:
-        """Each of the fit's wrong values, shared out between two neighbours, wherever that should score under the bar.
+        """One or two of the fit's wrong values, moved to two neighbours, wherever that should score under the bar.
 
-        A tank with a larger coil and a smaller capacitor stays in tune, and only its couplings seem to change.
+        A tank with a larger coil and a smaller capacitor stays in tune, and only its couplings seem to change. And two
+        capacitors of an op-amp's stage can do just what its two resistors do.
         """
+        values = [fault for fault in fit.story.of_parts if fault.kind == "value"]
         stories = (
-            fit.story.minus(fault).plus(*(Fault("value", (i,)) for i in pair))
-            for fault in fit.story.of_parts
-            if fault.kind == "value"
-            for pair in combinations(self._neighbours(fault.pieces[0], fit.story), 2)
+            fit.story.minus(*faults).plus(*(Fault("value", (i,)) for i in pair))
+            for faults in (*combinations(values, 1), *combinations(values, 2))
+            for pair in combinations(self._neighbours(pieces_of(faults), fit.story), 2)
         )
         forecasts = sorted((self._fitter.foreseen(story, fit) for story in stories), key=lambda one: one.score)
         return [one.story for one in forecasts if one.score < bar]
 
-    def _neighbours(self, place: int, story: Story) -> list[int]:
-        """The parts that share a net with this one, and that the story does not blame."""
-        nets = set(self._pieces[place].element.nodes) - {GROUND}
+    def _neighbours(self, places: Iterable[int], story: Story) -> list[int]:
+        """The parts that share a net with one of these, and that the story does not blame."""
+        nets = {net for place in places for net in self._pieces[place].element.nodes} - {GROUND}
         return [i for i in self.free_pieces(story) if not nets.isdisjoint(self._pieces[i].element.nodes)]
 
     def stand_ins(self, fit: Fit) -> Iterator[Start]:
@@ -127,6 +128,14 @@ class Candidates:
             ranked = sorted(self._single_starts(fit.story.minus(fault), restored), key=lambda entry: entry[0])
             others = [start for _, start in ranked if start[0] != fit.story]
             yield from others[:_MOST_STAND_INS]
+
+    def other_way_round(self, fit: Fit) -> Story | None:
+        """The fit's story without its wrong parts, and with the board turned round; if that could have been."""
+        turned = Fault("reversed")
+        if turned not in self._slips:
+            return None
+        slips = fit.story.minus(*fit.story.of_parts)
+        return slips.minus(turned) if slips.has("reversed") else slips.plus(turned)
 
     def other_groups(self, fit: Fit) -> Iterator[Start]:
         """If all the parts of one kind are off in this fit: those of each other kind instead, by as much."""

@@ -22,7 +22,7 @@ _PENALTIES: dict[Kind, float] = {
     "short": 8.0,
     "swap": 11.0,
     "alike": 3.0,
-    "reversed": 7.0,
+    "reversed": 4.0,  # a filter's two sockets look alike
     "level": 15.0,
     "scale": 2.0,
     "calibration": 6.0,

@@ -27,6 +27,7 @@ class Hearing:
         """Enter the rivals in the contest. Each step may put another story in the lead."""
         self._contest.race(self._candidates.lookalikes(self._contest.best))
         self._hear_other_groups(self._contest.best)
+        self._hear_the_other_way_round(self._contest.best)
         self._hear_neighbours()
         self._reconsider()
         self._hear_neighbours()
@@ -41,6 +42,15 @@ class Hearing:
             fit = self._contest.finish(story, x)
             if fit:
                 self._contest.defend(story, fit)
+
+    def _hear_the_other_way_round(self, best: Fit) -> None:
+        """On a board that is nearly symmetric, a fault at the far end looks like one at the near end."""
+        story = self._candidates.other_way_round(best)
+        if story is None or not best.story.of_parts:
+            return
+        base = self._contest.fits.get(story) or self._contest.finish(story, self._candidates.clean(story, best))
+        if base:
+            self._contest.race(self._candidates.starts(base))
 
     def _reconsider(self) -> None:
         """Fit the leaders again with no more trust in the model than it has earned, and with a poor calibration."""

@@ -1,6 +1,7 @@
 """What `check` says of a board, which ngspice stands in for."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 
@@ -71,6 +72,23 @@ def test_a_board_that_was_measured_backwards_has_no_wrong_part():
     result = checked({}, port="out", output="in")
     assert not result.suspects
     assert any("backwards" in note for note in result.notes)
+
+
+def test_a_nearly_symmetric_board_that_was_measured_backwards_does_not_blame_the_wrong_end():
+    drawn = {"C1": "in 0 100p", "L2": "in a 360n", "C3": "a 0 200p", "L4": "a out 350n", "C5": "out 0 96p"}
+    built = {"C1": "in 0 99p", "L2": "in a 353n", "C3": "a 0 206p", "L4": "a out 356n", "C5": "out 0 56p"}
+    sweep = swept(f"t\nV1 s 0 AC 1\nRS s out 50\nRL in 0 50\n{cards(built)}.end\n", F, "out", "in")
+    result = polebench.check(sweep, against=saved("a.cir", f"t\n{cards(drawn)}"), source="in", output="out")
+    (suspect,) = result.suspects
+    assert {suspect.part, *suspect.twins} == {"C1", "C5"}
+    assert re.search(r"C5 is about 4\d % low [^;]* and port 1 was at the board's output", str(suspect))
+    assert result.diagnosis.remarks == ("To settle it, check which end of the board port 1 was at.",)
+
+
+def test_a_board_with_a_doubt_and_no_limits_is_not_judged():
+    result = checked({"C11": "a 0 96p", "L12": "a b 318n", "L14": "b out 402n", "C15": "out 0 168p"})
+    assert result.diagnosis.remarks[0].startswith("Perhaps C15")
+    assert (result.suspects, result.outcome, result.exit_status) == ((), "NOT JUDGED", 1)
 
 
 def test_the_sweep_of_another_circuit_accuses_nobody_and_does_not_pass():
