@@ -81,13 +81,13 @@ class Contest:
     def fit_afresh(self, story: Story, known: Fit | None = None, seed: int = 0) -> None:
         """From several starts while the fit stays poor.
 
-        The tanks of a narrow band can take each other's places. And what passes a short by may come through the coils'
-        coupling, with either sign.
+        The tanks of a narrow band can take each other's places. And what passes a short or an open by may come through
+        the coils' coupling, with either sign.
         """
         units = self._fitter.priors.of(story).units
         random = np.random.default_rng(seed)
         values = self._fitter.model.where("value")
-        couplings = self._fitter.model.where("coil_coupling")
+        couplings = self._fitter.model.where("coil_coupling", "far_coupling")
         clean = self._candidates.clean(story, known)
         self.finish(story, clean)
         for scatter, moves in _RESTARTS:

@@ -31,6 +31,7 @@ def checked(boards, family, seed):
         *((family, HEALTHY) for family in ("elliptic", "narrow band-pass", "tuned cascade")),
         *((family, FAULTY) for family in ("low-pass", "narrow band-pass", "tuned cascade", "active")),
         ("elliptic", 1030),  # a short, which the coils' coupling passes by
+        ("low-pass", 10041),  # an open middle coil, which the outer ones' coupling passes by
         ("narrow band-pass", 6031),  # dead, so that only the phase of S11 shows where the signal stops
         ("narrow band-pass", 6023),  # a coupling capacitor, which shows only once the noise is averaged
         ("narrow band-pass", 7013),  # an open coupling capacitor fits better than the truth does from most starts
