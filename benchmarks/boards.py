@@ -21,8 +21,8 @@ NEEDLESS_TWIN = "a needless twin"
 ACCUSED = "good part accused"
 GAVE_UP = "gave up"
 OUTCOMES = (RIGHT, AMONG_TWINS, NEEDLESS_TWIN, ACCUSED, GAVE_UP)
-FIRST_SEED = 9000  # the method was developed on seeds below this
-BOARDS = 64
+FIRST_SEED = 11000  # the method was developed on seeds below this
+BOARDS = 192
 
 
 def naming(tried: Board, suspects: Sequence[Suspect]) -> str:
