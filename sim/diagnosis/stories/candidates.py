@@ -11,7 +11,7 @@ from ....base.arrays import Floats
 from ....netlists.circuit import GROUND
 from ..model.board_model import Indices
 from .faults import GONE, Fault, Story, gone_value, pieces_of
-from .fitting import Fit, Fitter
+from .fitting import Fit, Fitter, Forecast
 
 _NEAR = np.arange(0.04, 0.5, 0.04)  # finely, since a narrow band leaves little room to miss by
 _FAR = np.array([0.55, 0.65, 0.8, 1.0, 1.25, 1.55, 1.9, math.log(10), 3.0, math.log(100)])
@@ -54,8 +54,12 @@ class Candidates:
     def promising(self, base: Fit, bar: float) -> list[Story]:
         """The base's story with one more wrong value, wherever that should score under the bar; the best first."""
         stories = (base.story.plus(Fault("value", (i,))) for i in self.free_pieces(base.story))
-        forecasts = sorted((self._fitter.foreseen(story, base) for story in stories), key=lambda one: one.score)
-        return [one.story for one in forecasts if one.score < bar and one.relief > _LEAST_RELIEF]
+        return [one.story for one in self._foreseen_under(bar, stories, base) if one.relief > _LEAST_RELIEF]
+
+    def _foreseen_under(self, bar: float, stories: Iterable[Story], near: Fit) -> list[Forecast]:
+        """The stories that should score under the bar, judged from another's fit; the best first."""
+        forecasts = sorted((self._fitter.foreseen(story, near) for story in stories), key=lambda one: one.score)
+        return [one for one in forecasts if one.score < bar]
 
     def lookalikes(self, fit: Fit) -> list[Start]:
         """The fit's wrong values, all moved at once to parts that do the same to the response, as mirror images do."""
@@ -111,8 +115,7 @@ class Candidates:
             for faults in (*combinations(values, 1), *combinations(values, 2))
             for pair in combinations(self._neighbours(pieces_of(faults), fit.story), 2)
         )
-        forecasts = sorted((self._fitter.foreseen(story, fit) for story in stories), key=lambda one: one.score)
-        return [one.story for one in forecasts if one.score < bar]
+        return [one.story for one in self._foreseen_under(bar, stories, fit)]
 
     def _neighbours(self, places: Iterable[int], story: Story) -> list[int]:
         """The parts that share a net with one of these, and that the story does not blame."""
@@ -134,12 +137,12 @@ class Candidates:
         turned = Fault("reversed")
         if turned not in self._slips:
             return None
-        slips = fit.story.minus(*fit.story.of_parts)
+        slips = fit.story.with_good_parts
         return slips.minus(turned) if slips.has("reversed") else slips.plus(turned)
 
     def other_groups(self, fit: Fit) -> Iterator[Start]:
         """If all the parts of one kind are off in this fit: those of each other kind instead, by as much."""
-        slips = fit.story.minus(*fit.story.of_parts)
+        slips = fit.story.with_good_parts
         for fault in (fault for fault in fit.story.of_parts if fault.kind == "alike"):
             log, _ = fit.mean_of(fault.pieces)
             for group in self._groups(fit.story):

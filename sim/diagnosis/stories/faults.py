@@ -83,6 +83,11 @@ class Story:
         return sorted(fault for fault in self.faults if fault.pieces)
 
     @property
+    def with_good_parts(self) -> "Story":
+        """The story with only its slips of measurement."""
+        return self.minus(*self.of_parts)
+
+    @property
     def penalty(self) -> float:
         """−2 ln of its odds, before any data."""
         return self.workmanship.penalty + sum(_PENALTIES[fault.kind] + fault.penalty for fault in self.faults)

@@ -113,7 +113,7 @@ class Hearing:
         for fit in ranked:
             if set(fit.story.of_parts) < blamed:
                 self._contest.refit(replace(fit.story, workmanship=ROUGH), fit)
-        slips = ranked[0].story.minus(*ranked[0].story.of_parts)
+        slips = ranked[0].story.with_good_parts
         for start in (ranked[0], self._contest.fits.get(slips)):
             if start:
                 self._contest.refit(replace(slips, workmanship=FOREIGN), start)

@@ -85,7 +85,7 @@ class Search:
 
     def _try_pairs(self) -> None:
         """Two faults can each hide the other from a search for one. A fit with every value free points at both."""
-        slips = self._contest.best.story.minus(*self._contest.best.story.of_parts)
+        slips = self._contest.best.story.with_good_parts
         loose = replace(slips, workmanship=FOREIGN)
         clean = self._candidates.clean(slips, self._contest.best)
         starts = []
