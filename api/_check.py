@@ -1,9 +1,11 @@
 """`polebench check`."""
 
+from functools import partial
 from pathlib import Path
 
 from ._designs import Given, under_test
 from .base.errors import InputError
+from .base.text import listing, quoted
 from .diagnosis.inspection.measurement_check import check_measurement
 from .diagnosis.inspection.netlist_check import check_netlist
 from .diagnosis.inspection.result import CheckResult
@@ -14,6 +16,7 @@ from .netlists.own.ports import Ends, drive, is_lc_filter, usual_ends
 from .reports.files.folders import clear_check, write_check
 from .sim.engines.simulators import choose_engine
 from .spec import own_circuit
+from .spec.cases.listing import chosen_cases
 from .spec.tables.circuit import CircuitTable
 from .spec.tables.design import Design
 from .spec.under_test import CircuitUnderTest
@@ -26,6 +29,7 @@ def check(
     exact: bool = False,
     source: str | None = None,
     output: str | None = None,
+    case: str | None = None,
     engine: str = "auto",
     out: str | Path | None = None,
 ) -> CheckResult:
@@ -33,6 +37,7 @@ def check(
 
     A measurement may also be held against a netlist or a schematic, whose ends `source` and `output` then name.
     With `exact`, a netlist must equal the prediction. `output` is a node, "node,node", or a measurement's trace.
+    `case` names the one of the design's cases in which a board was measured, or those in which to judge a netlist.
     """
     path = Path(file)
     if out is not None:
@@ -42,23 +47,27 @@ def check(
     if path.suffix.lower() == ".toml":
         raise InputError(f"{path}: this is a design file; use `polebench validate`, or give it to --against")
     drawing = _drawing(against)
+    if case is not None and (against is None or drawing):
+        raise InputError(f"{path}: --case names a case of a design file; give --against DESIGN")
     measured, is_a_trace = _read(path, output, may_be_a_net=drawing is not None)
     if measured is None:
         wanted = _demanding(path, against, exact=exact)
         netlist = read_circuit(path, _nets(source, output))
-        result = check_netlist(netlist, choose_engine(engine), wanted, exact=exact, source=source, output=output)
+        result = check_netlist(
+            netlist, choose_engine(engine), wanted, exact=exact, source=source, output=output, case=case
+        )
     elif exact or (source and not drawing):
         flag = "--exact" if exact else "--source"
         raise InputError(f"{path}: {flag} is for netlists, and this is a measurement; leave it out")
     elif drawing:
         result = _against_a_drawing(measured, drawing, source, output, is_a_trace=is_a_trace)
     else:
-        wanted = None if against is None else under_test(against)
+        wanted = None if against is None else _in_its_case(under_test(against), case)
         further = _further_outputs(path, wanted) if wanted and output is None else []
         if wanted and further:
             ports = (f"S{number}1 for {each.name}" for number, each in enumerate(wanted.outputs[: len(further) + 1], 2))
             measured = measured.noting(f"Took {', '.join(ports)}.")
-        result = check_measurement(measured, wanted, further)
+        result = check_measurement(measured, wanted, further, partial(_parameter, path))
     if out is not None:
         write_check(Path(out), result)
     return result
@@ -69,6 +78,18 @@ def _drawing(against: Given | None) -> Path | None:
     if against is None or isinstance(against, Design):
         return None
     return Path(against) if is_circuit_file(Path(against)) else None
+
+
+def _in_its_case(wanted: CircuitUnderTest, name: str | None) -> CircuitUnderTest:
+    if name is None:
+        return wanted
+    label = wanted.design.label
+    cases = chosen_cases([board.case for board in wanted.boards], name, label)
+    if len(cases) > 1:
+        raise InputError(
+            f"{label}: --case: a measurement is of one case; name one of {listing(quoted(c.name) for c in cases)}"
+        )
+    return next(each for each in wanted.cases if each.case == cases[0])
 
 
 def _nets(source: str | None, output: str | None) -> tuple[str, ...]:
@@ -107,13 +128,20 @@ def _further_outputs(path: Path, wanted: CircuitUnderTest) -> list[Measurement]:
     """S31, S41 and so on, for as many more outputs as the design and the file both have."""
     found = []
     for port in range(3, len(wanted.outputs) + 2):
-        try:
-            measured = read_measurement(path, f"S{port}1")
-            assert measured
-            found.append(measured.tidied())
-        except InputError:
+        measured = _parameter(path, port, 1)
+        if measured is None:
             break
+        found.append(measured)
     return found
+
+
+def _parameter(path: Path, to_port: int, from_port: int) -> Measurement | None:
+    """One of the file's S-parameters, if it has that."""
+    try:
+        measured = read_measurement(path, f"S{to_port}{from_port}")
+        return measured.tidied() if measured else None
+    except InputError:
+        return None
 
 
 def _against_a_drawing(

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .base.errors import InputError
+from .spec.cases.boards import with_cases
 from .spec.design_file import design_from_keywords, read_design
 from .spec.tables.design import Design
 from .spec.under_test import CircuitUnderTest
@@ -21,7 +22,7 @@ def load_design(path: str | os.PathLike[str]) -> Design:
 
 
 def design(name: str = "design", **keys: Any) -> Design:
-    """A design from keywords: the keys of [response] and [circuit], and `title`, `parts`, `values` and `limit`.
+    """A design from keywords: the keys of [response] and [circuit], and `title`, `parts`, `values`, `limit`, `case`.
 
     >>> design(band="lowpass", family="butterworth", passband="1 MHz", order=3, topology="ladder", source=50, load=50)
     """
@@ -31,7 +32,7 @@ def design(name: str = "design", **keys: Any) -> Design:
 def under_test(given: Given) -> CircuitUnderTest:
     """A design's circuit: synthesised, or read from the file that it names."""
     design = given if isinstance(given, Design) else load_design(given)
-    found = synthesise(design) if design.circuit.file is None else _own_circuit(design)
+    found = with_cases(synthesise(design)) if design.circuit.file is None else _own_circuit(design)
     if not design.parts.model:
         return found
     from .sim.makers.loading import with_models

@@ -10,6 +10,7 @@ from .reports.files.starter_design import starter_toml
 from .reports.files.tuned_design import seen_from
 from .reports.files.writing import write_new
 from .sim.engines.simulators import choose_engine
+from .spec.cases.listing import list_cases
 
 
 def new_from(
@@ -26,8 +27,10 @@ def new_from(
     if driven.is_bare and is_lc_filter(driven.circuit):
         added = usual_ends(driven.load_end)
         driven = drive(netlist, source, output, added)
+    cases = list_cases((), netlist, str(path))
+    in_cases = {case.name: drive(netlist.with_settings(case.chosen), source, output, added) for case in cases}
     try:
-        limits = present_limits(netlist, driven, choose_engine("auto"))
+        limits = present_limits(netlist, in_cases or {"": driven}, choose_engine("auto"))
     except InputError as error:
         raise InputError(f"{path}: {error}; check the wiring, --source and --output") from None
     except SimulatorError as error:

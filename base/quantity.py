@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .display import show
 from .prefixes import FEWEST_FEMTOFARADS, POWERS, SPELLED_OUT, power_of
@@ -47,6 +47,11 @@ _PER_ROOT_HERTZ = ("", "/√hz", "/rthz", "/sqrthz", "/sqrt(hz)", "/roothz")
 NOISE_VOLTAGE = Kind("a noise voltage", "V/√Hz", {f"v{per}": 1.0 for per in _PER_ROOT_HERTZ}, "4 nV/rtHz", 1e-12, 1e-4)
 NOISE_CURRENT = Kind("a noise current", "A/√Hz", {f"a{per}": 1.0 for per in _PER_ROOT_HERTZ}, "1 pA/rtHz", 1e-18, 1e-7)
 WARMING = Kind("a rise in temperature", "°C", _spelled("°c c k degc"), "40 C", 1, 300, prefixed=False)
+CELSIUS = Kind("a temperature", "°C", _spelled("°c c degc celsius"), "70 C", -273, 1000, prefixed=False)
+KELVIN = Kind("a temperature", "K", _spelled("k kelvin"), "300 K", 0.15, 1273, prefixed=False)
+_PER_DEGREE = {f"{share}/{degree}": size for share, size in (("ppm", 1e-6), ("%", 0.01)) for degree in ("c", "°c", "k")}
+TEMPCO = Kind("a temperature coefficient", "/°C", _PER_DEGREE | {"ppm": 1e-6}, "-750 ppm/C", -0.1, 0.1, prefixed=False)
+SIGNED_NUMBER = Kind("a number", "", {}, "0.25", -1e15, 1e15)
 DIAMETER = Kind("a wire's diameter", "m", {"mm": 1e-3, "in": 0.0254}, "0.8 mm", 2e-5, 0.01, prefixed=False)
 _OCTAVES = _spelled("db/octave db/oct dbperoctave")
 _DECADES = dict.fromkeys(("db/decade", "db/dec", "dbperdecade"), math.log10(2))
@@ -76,6 +81,11 @@ def read_quantity(given: object, kind: Kind, zero: bool = False) -> float:
         most = show(kind.most, kind.unit)
         raise ValueError(f"{quoted(given)} is out of range; give {kind.name} from {least} to {most}")
     return float(value)
+
+
+def read_signed(given: object, kind: Kind) -> float:
+    """A quantity that may also be zero or negative, as a supply's voltage may."""
+    return read_quantity(given, replace(kind, least=-kind.most))
 
 
 def kind_of(text: str, kinds: tuple[Kind, ...] = _PART_AND_FILTER_KINDS) -> Kind | None:
@@ -152,7 +162,7 @@ def _m_prefix(prefix: str, unit: str, kind: Kind, text: str) -> int:
         if unit == "Hz":
             return -3
         raise ValueError(f"{quoted(text)} is ambiguous: m is milli and M is mega; write MHz or mHz")
-    if kind in (RESISTANCE, NUMBER):
+    if kind in (RESISTANCE, NUMBER, SIGNED_NUMBER):
         return 6 if prefix == "M" else -3
     if prefix == "M" or (kind is CAPACITANCE and unit != "F"):
         raise ValueError(f"{quoted(text)} is ambiguous: it may mean milli or micro; write m{kind.unit} or u{kind.unit}")

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from .errors import InputError
 
+WARNING = "Warning: "  # how a note begins that must not be overlooked
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -134,6 +134,9 @@ def check(
     exact: Annotated[bool, typer.Option("--exact", help="A netlist must also equal the prediction.")] = False,
     source: Source = None,
     output: Output = None,
+    case: Annotated[
+        str | None, typer.Option("--case", metavar="NAME", help="The design's case in which the board was measured.")
+    ] = None,
     engine: Engine = "auto",
     out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write a report there.")] = None,
     as_json: Json = False,
@@ -141,7 +144,9 @@ def check(
     """Show the response of a netlist or a measurement, and name the part that is wrong."""
     from .views import show_check
 
-    result = polebench.check(file, against=against, exact=exact, source=source, output=output, engine=engine, out=out)
+    result = polebench.check(
+        file, against=against, exact=exact, source=source, output=output, case=case, engine=engine, out=out
+    )
     if as_json:
         sys.stdout.write(polebench.to_json(result))
         complain(*result.notes)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..base.display import Table
+from ..base.text import WARNING
 from ..reports.tables.checks import checks_table, missed_lines, worst_margin
 from .terminal import complain, say, table
 
@@ -30,7 +31,7 @@ def show_synthesis(result: CircuitUnderTest, written: Iterable[Path]) -> None:
 
     say(f"{result.design.name}: {result.summary}\n")
     _show([parts_table(result), *result.tables])
-    say(*result.notes, *(f"Warning: {warning}" for warning in result.warnings))
+    say(*result.plain_notes, *(f"{WARNING}{warning}" for warning in result.warnings))
     say(f"Wrote {', '.join(map(str, written))}.")
 
 
@@ -71,7 +72,7 @@ def show_tolerance(result: ToleranceResult) -> None:
     from ..reports.tables.tolerance import tolerance_tables, yield_line
 
     _show([*tolerance_tables(result), checks_table(result.checks)])
-    say(yield_line(result), *missed_lines(result.checks))
+    say(yield_line(result), *missed_lines(result.checks), *(f"{WARNING}{warning}" for warning in result.warnings))
 
 
 def show_tuning(result: TuneResult, out: Path) -> None:

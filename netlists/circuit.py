@@ -1,12 +1,13 @@
 """A circuit as plain data."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ..base.arrays import Complexes, Factors
 
 GROUND = "0"
+ROOM_CELSIUS = 27.0
 LINEAR_KINDS = frozenset("RLCKVIEFGHY")
 DEVICE_KINDS = frozenset("DQJMZB")  # what they do to a small signal depends on the operating point
 # How an admittance depends on frequency: as a power of s, from -1 to 1, or as any function of s that can be hashed.
@@ -88,6 +89,45 @@ class Element:
         """The SPICE letter."""
         return self.name.rpartition(".")[2][0].upper()
 
+    @property
+    def touched(self) -> tuple[str, ...]:
+        """Its nodes, and then each node whose voltage its formula senses, as often as it does."""
+        sensed: list[str] = []
+
+        def noted(sense: Formula) -> Formula:
+            if sense.head == "v":
+                sensed.extend(node for node in sense.operands if isinstance(node, str))
+            return sense
+
+        if isinstance(self.formula, Formula):
+            self.formula.with_senses(noted)
+        return (*self.nodes, *sensed)
+
+    def touching(self, nodes: Sequence[str]) -> Self:
+        """The same element, with these in place of the nodes that it touches."""
+        sensed = iter(nodes[len(self.nodes) :])
+
+        def moved(sense: Formula) -> Formula:
+            return Formula("v", tuple(next(sensed) for _ in sense.operands)) if sense.head == "v" else sense
+
+        formula = self.formula.with_senses(moved) if isinstance(self.formula, Formula) else self.formula
+        return replace(self, nodes=tuple(nodes[: len(self.nodes)]), formula=formula)
+
+
+Terminal = tuple[str, int]  # an element's name, and a place among the nodes that it touches
+
+
+@dataclass(frozen=True)
+class Package:
+    """A subcircuit's call in a flat circuit, with the terminals inside that each pin leads to.
+
+    Two pins may be on one net, as a follower's output and input are. It `is_model` if it stands for one component.
+    """
+
+    name: str
+    pins: tuple[tuple[str, tuple[Terminal, ...]], ...]
+    is_model: bool
+
 
 @dataclass(frozen=True)
 class Subcircuit:
@@ -113,7 +153,7 @@ class Circuit:
     """Elements, with the subcircuits and models that they use.
 
     `options` are ngspice's, such as `temp`, and `first_guesses` the node voltages from which it seeks the operating
-    point. A linear circuit has only the temperature, for its noise.
+    point. A linear circuit has only the temperature, for its noise. A flat one that was read has its `packages`.
     """
 
     elements: tuple[Element, ...]
@@ -121,6 +161,12 @@ class Circuit:
     models: tuple[Model, ...] = ()
     options: tuple[tuple[str, float], ...] = ()
     first_guesses: tuple[tuple[str, float], ...] = ()
+    packages: tuple[Package, ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def celsius(self) -> float:
+        """Its temperature."""
+        return dict(self.options).get("temp", ROOM_CELSIUS)
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -163,9 +209,18 @@ class Circuit:
         changed = (replace(e, value=values[e.name]) if e.name in values else e for e in self.elements)
         return replace(self, elements=tuple(changed))
 
+    @property
+    def amplitudes(self) -> dict[str, float]:
+        """The signal of each independent source."""
+        return {element.name: element.value for element in self.elements if element.kind in "VI"}
+
     def silenced(self) -> Self:
         """The same circuit with no signal from any source."""
-        return self.with_values({element.name: 0.0 for element in self.elements if element.kind in "VI"})
+        return self.with_values(dict.fromkeys(self.amplitudes, 0.0))
+
+    def at_celsius(self, celsius: float) -> Self:
+        """The same circuit at another temperature. Only its devices and its noise feel that."""
+        return replace(self, options=tuple((dict(self.options) | {"temp": celsius}).items()))
 
     def in_trial(self, factors: Factors, trial: int) -> Self:
         """The same circuit with one trial's values."""

@@ -14,6 +14,24 @@ Pair = tuple[str, str]  # a voltage is read from the first node to the second
 Impedance = Callable[[Floats], Complexes]  # in ohms, at each frequency in hertz
 
 
+def under_drive(node: str, drive: int) -> str:
+    """What a node's voltage is called under one of a set-up's drives, which count from 0."""
+    return f"{node} under drive {drive}" if drive and node != GROUND else node
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A signal that is worked out from several voltages, such as an impedance.
+
+    The `function` is given the voltage across each of the `pairs` under each drive in turn, and then the `constants`.
+    """
+
+    function: Callable[..., Complexes]
+    pairs: tuple[Pair, ...]
+    constants: tuple[float, ...] = ()
+    drives: int = 1
+
+
 @dataclass(frozen=True)
 class Probe:
     """Where a circuit's response is read, when its one source has an amplitude of 1.
@@ -24,6 +42,7 @@ class Probe:
 
     An end that is no plain resistor has its impedance too, and its ohms are then the resistance at mid-band.
     A source that `is_norton` is a current of 1/`source_ohms` across its impedance, in place of 1 V behind it.
+    With `derived`, that is the response.
     """
 
     output: Pair = ("out", GROUND)
@@ -35,6 +54,12 @@ class Probe:
     source_impedance: Impedance | None = None
     load_impedance: Impedance | None = None
     is_norton: bool = False
+    derived: Derived | None = None
+
+    @staticmethod
+    def deriving(derived: Derived) -> "Probe":
+        """The probe of a derived signal."""
+        return Probe(derived.pairs[0], derived=derived)
 
     @property
     def terminated(self) -> bool:
@@ -60,9 +85,18 @@ class Probe:
         return np.asarray(2 * np.sqrt(source.real * load.real) / load, dtype=np.complex128)
 
     @property
+    def readings(self) -> list[Pair]:
+        """The pairs whose voltages give the response, each under its drive."""
+        if self.derived is None:
+            return [self.output]
+        drives = range(self.derived.drives)
+        return [(under_drive(a, drive), under_drive(b, drive)) for drive in drives for a, b in self.derived.pairs]
+
+    @property
     def nodes(self) -> tuple[str, ...]:
         """The nodes whose voltages a simulation must return."""
-        wanted = (*self.output, self.reference, *(self.port or ()), *self.taps)
+        further = [node for pair in self.derived.pairs for node in pair] if self.derived else []
+        wanted = (*self.output, self.reference, *(self.port or ()), *self.taps, *further)
         return tuple(dict.fromkeys(node for node in wanted if node and node != GROUND))
 
     def renamed(self, nodes: Mapping[str, str]) -> Self:
@@ -71,10 +105,15 @@ class Probe:
         def new(node: str) -> str:
             return nodes.get(node, node)
 
+        def new_pair(pair: Pair) -> Pair:
+            return new(pair[0]), new(pair[1])
+
+        derived = self.derived
         return replace(
             self,
-            output=(new(self.output[0]), new(self.output[1])),
+            output=new_pair(self.output),
             reference=new(self.reference) if self.reference else None,
-            port=(new(self.port[0]), new(self.port[1])) if self.port else None,
+            port=new_pair(self.port) if self.port else None,
             taps=tuple(map(new, self.taps)),
+            derived=replace(derived, pairs=tuple(map(new_pair, derived.pairs))) if derived else None,
         )

@@ -11,11 +11,13 @@ from ..sim.analyses.roots import Roots, roots_of
 from ..sim.analyses.scattering import Scattering, scattering
 from ..sim.analyses.trace import Trace
 from ..sim.engines.simulators import Engine
+from ..sim.verdicts.cases import judge_case
 from ..sim.verdicts.costs import Cost, costs
-from ..sim.verdicts.judging import Judged, judge_built, judge_ideal, judge_response
+from ..sim.verdicts.judging import Judged, judge_ideal, judge_response
 from ..sim.verdicts.passband import Passband, passband_figures
 from ..spec.requirements.requirement import View
 from ..spec.under_test import CircuitUnderTest
+from .case_study import CaseStudy, study
 from .tolerance.monte_carlo import QUICK, ToleranceResult, run_tolerance
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 class Swept:
     """What the simulator gave for one variant of a circuit. `traces` are by output, the main one first.
 
-    `by_view` has those, and the sweeps that limits need in other cases.
+    `by_view` has those, and the sweeps that limits need in other set-ups.
     """
 
     traces: dict[str, Trace]
@@ -45,7 +47,8 @@ class Simulation:
     """The circuit as designed or drawn, and as built if that differs.
 
     `roots` are the main output's: of the ideal circuit if there is a prediction to match, and else of the built one.
-    `findings` are those of time, noise and power, if the design asks about any.
+    `findings` are those of time, noise and power, if the design asks about any. `study` has the sweeps of each
+    case, and the amplifiers' loops.
     """
 
     ideal: Swept
@@ -53,6 +56,7 @@ class Simulation:
     built: Swept | None = None
     costs: tuple[Cost, ...] = ()
     findings: "Findings | None" = None
+    study: CaseStudy | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,8 +123,10 @@ def validate_design(under_test: CircuitUnderTest, engine: Engine, *, explain: bo
     notes: list[str] = []
     checks: list[Check] = []
     built = None
+    studied = None
     if under_test.built:
-        built = judge_built(benches(under_test, under_test.built.circuit, engine), under_test)
+        studied = study(under_test, engine)
+        built = studied.plain or judge_case(under_test, engine)  # beside any cases, it is swept only to be shown
     if under_test.prediction:
         ideal = judge_ideal(benches(under_test, ideal_circuit, engine), under_test)
         checks += ideal.checks
@@ -129,28 +135,30 @@ def validate_design(under_test: CircuitUnderTest, engine: Engine, *, explain: bo
         assert built
         is_as_drawn = not design.has_real_parts
         ideal = built if is_as_drawn else judge_response(benches(under_test, ideal_circuit, engine), under_test, ())
-        roots = _built_roots(under_test, engine, notes)
-    simulation = Simulation(swept(ideal_circuit, ideal), roots)
-
-    if built:
-        checks += built.checks
+        roots = None if built.trace.is_silent and under_test.cases else _built_roots(under_test, engine, notes)
+    simulation = Simulation(swept(ideal_circuit, ideal), roots, study=studied)
+    warnings = list(under_test.warnings)
+    if studied:
+        checks += studied.checks
+        warnings += studied.warnings
     if under_test.asks_beyond_the_sweep:
         from ..sim.verdicts.findings import findings_of  # late, since most designs ask for none
 
-        findings = findings_of(under_test, engine)
+        findings = findings_of(under_test, engine, checks)
         simulation = replace(simulation, findings=findings)
         checks += findings.checks
-        under_test = replace(under_test, warnings=under_test.warnings + findings.warnings)
+        warnings += findings.warnings
 
     tolerance = None
-    if built and under_test.built:
+    if built and studied and under_test.built:
         if built is not ideal:
             simulation = replace(simulation, built=swept(under_test.built.circuit, built))
         if explain:
             simulation = replace(simulation, costs=costs(under_test, engine, built))
         if design.parts.tolerance:
             tolerance = run_tolerance(under_test, engine, design.parts.trials, effort=QUICK, envelope=explain)
-            checks += [check for check in tolerance.checks if check.name not in {known.name for known in built.checks}]
+            checks += tolerance.checks_beyond(studied.checks)
+    under_test = replace(under_test, warnings=tuple(warnings))
     notice = tolerance.notice if tolerance else engine.notice
     return DesignResult(
         design.name, engine.name, tuple(checks), under_test, simulation, tolerance, notice, notes=tuple(notes)

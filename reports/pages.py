@@ -21,10 +21,12 @@ from .interactive.pictures import embedded
 from .interactive.places import place_of
 from .interactive.thumbnails import thumbnail
 from .tables.bench import bench_tables
-from .tables.checks import check_line, checks_table, worst_margin
+from .tables.cases import cases_table
+from .tables.checks import checks_table, misses, worst_margin
 from .tables.circuit import parts_table, roots_table, wiring_table
 from .tables.findings import chapters, picture_names
 from .tables.inspection import file_lines, file_tables
+from .tables.loops import loop_chapters
 from .tables.outputs import outputs_table
 from .tables.tolerance import tolerance_tables, yield_line
 from .tables.tuning import tune_lines, tune_tables
@@ -59,7 +61,7 @@ def _templates() -> "Environment":
     )
     environment.filters |= {
         "line": one_line,
-        "check_line": check_line,
+        "misses": misses,
         "worst_margin": worst_margin,
         "listing": _listing,
     }
@@ -126,6 +128,7 @@ def design_page(result: DesignResult, pictures: Mapping[str, bytes], figures: Fi
     simulation = result.simulation
     costs = simulation.costs if simulation else ()
     findings = simulation.findings if simulation else None
+    loops = simulation.study.loops if simulation and simulation.study else ()
     return _report(
         "design.html",
         result,
@@ -144,7 +147,8 @@ def design_page(result: DesignResult, pictures: Mapping[str, bytes], figures: Fi
         yield_line=yield_line(result.tolerance) if result.tolerance else "",
         yield_tables=tolerance_tables(result.tolerance) if result.tolerance else [],
         bench=bench_tables(synthesis, findings.power if findings else None) if synthesis else [],
-        chapters=chapters(findings, synthesis) if findings and synthesis else [],
+        cases=cases_table(result.checks),
+        chapters=loop_chapters(loops) + (chapters(findings, synthesis) if findings and synthesis else []),
     )
 
 
@@ -165,7 +169,10 @@ def index_page(results: Sequence[DesignResult]) -> str:
 def check_page(result: CheckResult, pictures: Mapping[str, bytes], figures: Figures | None = None) -> str:
     """A checked file's report."""
     tables = file_tables(result)[::-1]
-    return _report("check.html", result, pictures, figures, tables=tables, further=partial(_numbered, pictures))
+    further = partial(_numbered, pictures)
+    return _report(
+        "check.html", result, pictures, figures, tables=tables, further=further, cases=cases_table(result.checks)
+    )
 
 
 def fragment(heading: str, shown: Sequence[Table], lines: Sequence[str] = ()) -> str:
@@ -176,18 +183,19 @@ def fragment(heading: str, shown: Sequence[Table], lines: Sequence[str] = ()) ->
 @as_html.register
 def _synthesis(result: CircuitUnderTest) -> str:
     shown = [parts_table(result), *result.tables]
-    return fragment(f"{result.design.name}: {result.summary}", shown, result.notes + result.warnings)
+    return fragment(f"{result.design.name}: {result.summary}", shown, result.plain_notes + result.warnings)
 
 
 @as_html.register
 def _design(result: DesignResult) -> str:
     lines = [result.error or "", result.notice, yield_line(result.tolerance) if result.tolerance else ""]
+    lines += result.synthesis.warnings if result.synthesis else ()
     return fragment(f"{result.name}: {result.outcome}", [checks_table(result.checks)], lines)
 
 
 @as_html.register
 def _tolerance(result: ToleranceResult) -> str:
-    return fragment(result.name, tolerance_tables(result), [yield_line(result), result.notice])
+    return fragment(result.name, tolerance_tables(result), [yield_line(result), result.notice, *result.warnings])
 
 
 @as_html.register

@@ -10,8 +10,9 @@ from typing import Any
 import tomlkit
 
 from ..base.errors import InputError
-from ..base.limits import MAX_DESIGN_BYTES, MAX_LIMITS
+from ..base.limits import MAX_CASES, MAX_DESIGN_BYTES, MAX_LIMITS
 from ..base.text import one_line, quoted, read_text
+from .tables.case import CaseTable, case_problems
 from .tables.circuit import CircuitTable, file_problems
 from .tables.design import Design, fixed_value
 from .tables.limit import Limit, limit_problems
@@ -19,9 +20,10 @@ from .tables.parts import Parts, parts_problems
 from .tables.reading import SPELLINGS, TableReader
 from .tables.response import Response
 from .tables.section import Problem, by_path
+from .target_curves import read_target
 
 FORMAT = 1
-_TOP_KEYS = ("format", "title", "response", "circuit", "parts", "values", "limit")
+_TOP_KEYS = ("format", "title", "response", "circuit", "parts", "values", "limit", "case")
 _MOST_MISTAKES = 50
 _FENCE = re.compile(r"(?m)^[ \t]*(```|~~~)[\w -]*$")
 # A string or a comment, which is kept; or a space of another kind, as web pages and word processors leave them.
@@ -112,7 +114,8 @@ def _design(tables: Mapping[str, Any], name: str, path: Path | None, text: str, 
     circuit = rest.section(CircuitTable, top.get("circuit"), "[circuit]", circuit_problems)
     parts = rest.section(Parts, top.get("parts", {}), "[parts]", parts_problems)
     values = _values(top.get("values", {}), rest.mistakes)
-    limits = _limits(top.get("limit", []), rest)
+    limits = _limits(top.get("limit", []), path.parent if path else Path(), rest)
+    cases = _cases(top.get("case", []), rest)
     response = first.section(
         Response, top.get("response"), "[response]", lambda r: catalogue.response_problems(r, circuit, limits)
     )
@@ -136,20 +139,42 @@ def _design(tables: Mapping[str, Any], name: str, path: Path | None, text: str, 
         parts=parts,
         values=values,
         limit=limits,
+        case=cases,
         path=path,
         text=text,
     )
 
 
-def _limits(given: object, reader: TableReader) -> tuple[Limit, ...]:
+def _limits(given: object, folder: Path, reader: TableReader) -> tuple[Limit, ...]:
     tables = given if isinstance(given, list | tuple) else [given]
     if len(tables) > MAX_LIMITS:
         reader.mistakes.append(f"[[limit]]: there may be {MAX_LIMITS} at most; merge some")
-    read = (
-        reader.section(Limit, table, f"[[limit]] {number}:", limit_problems)
-        for number, table in enumerate(tables[:MAX_LIMITS], 1)
-    )
-    return tuple(limit for limit in read if limit is not None)
+    limits = []
+    for number, table in enumerate(tables[:MAX_LIMITS], 1):
+        where = f"[[limit]] {number}:"
+        limit = reader.section(Limit, table, where, limit_problems)
+        if limit is None:
+            continue
+        if limit.curve is not None and limit.of == "deviation":
+            try:
+                limit = limit.with_target(read_target(limit, folder))
+            except InputError as error:
+                reader.mistakes.append(f"{where} curve: {error}")
+        limits.append(limit)
+    return tuple(limits)
+
+
+def _cases(given: object, reader: TableReader) -> tuple[CaseTable, ...]:
+    tables = given if isinstance(given, list | tuple) else [given]
+    if len(tables) > MAX_CASES:
+        reader.mistakes.append(f"[[case]]: there may be {MAX_CASES:,} at most; keep those at the extremes")
+        return ()
+    cases: dict[str, CaseTable] = {}
+    for number, table in enumerate(tables, 1):
+        case = reader.section(CaseTable, table, f"[[case]] {number}:", case_problems)
+        if case and cases.setdefault(case.name.casefold(), case) is not case:
+            reader.mistakes.append(f"[[case]] {number}: name: {quoted(case.name)} is taken; give each its own")
+    return tuple(cases.values())
 
 
 def _values(table: object, mistakes: list[str]) -> dict[str, tuple[float, ...]]:

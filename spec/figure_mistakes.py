@@ -25,7 +25,7 @@ def figure_mistakes(under_test: "CircuitUnderTest") -> Iterator[str]:
     yield from _opamp_mistakes(under_test)
     for number, limit in enumerate(under_test.design.limit, 1):
         output = under_test.output_named(limit.port)
-        mistake = _limit_mistake(under_test, limit, output) if output else ""
+        mistake = _limit_mistake(under_test, limit, output) if output and under_test.holds(limit) else ""
         if mistake:
             yield f"[[limit]] {number}: {mistake}"
 
@@ -38,7 +38,7 @@ def _limit_mistake(under_test: "CircuitUnderTest", limit: Limit, output: Output)
         return 'of: a noise figure needs a source resistance; give [circuit] source, or bound of = "noise"'
     if limit.of == "noise" and limit.high is not None and limit.low == limit.high:
         return "to: rms noise is summed over a span; give from and to apart"
-    if limit.part is None:
+    if limit.part is None or measure.analysis != "power":
         return ""
     if limit.part in mismatched_loads(under_test):
         return "part: load_vswr puts other loads in the place of this one; name a part of the circuit"
@@ -116,7 +116,7 @@ def _opamp_mistakes(under_test: "CircuitUnderTest") -> Iterator[str]:
             yield f"[parts] {key}: {quoted(name)} has no input to put it at; draw its noise as a resistor, and give 0"
     most = most_swing(under_test)
     if most is None:
-        if design.parts.gives("headroom"):
+        if design.parts.gives("headroom") and not any(case.supply for case in design.case):
             yield '[parts] headroom: needs the supply; give [circuit] supply, such as "±15 V"'
     elif not opamps:
         yield "[circuit] supply: this circuit has no op-amp; remove the key"

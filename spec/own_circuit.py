@@ -1,22 +1,25 @@
 """A circuit under test from the user's own netlist or schematic."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..base.display import show
 from ..base.errors import InputError
-from ..base.text import listing, missing_file, one_line
+from ..base.text import WARNING, listing, missing_file, one_line
 from ..base.zpk import Zpk
 from ..netlists.blocks import Block, Part
 from ..netlists.circuit import GROUND, Circuit, Element
 from ..netlists.own.files import read_circuit
 from ..netlists.own.guesses import Labels, named_pair, pair_name
 from ..netlists.own.ports import Driven, Ends, drive, is_lc_filter
-from ..netlists.own.terminations import load_end
+from ..netlists.own.terminations import End, load_end
 from ..netlists.own.unwiring import as_ladder
 from ..netlists.own_parts import lowest_corner, own_parts, typical_frequency, wired_nodes, without_parasitics
 from ..netlists.passivity import has_amplifiers
+from ..netlists.probe import Pair, Probe
 from ..netlists.spice.read import Netlist
+from .cases.boards import with_cases
 from .measures.bands import IDEAL_REACH, Bands
 from .measures.table import MEASURES
 from .parts.building import Builder
@@ -36,20 +39,24 @@ def from_file(design: Design, asked: Zpk | None = None) -> CircuitUnderTest:
     load_ohms = math.inf if table.load == "open" else table.load
     assert not isinstance(load_ohms, str)
     labels = Labels(design.label, "[circuit] input", "[circuit] output")
-    driven = drive(netlist, table.input, table.output, Ends(table.source, load_ohms), labels)
+    ends = Ends(table.source, load_ohms, in_each_leg=any(limit.of == "cmrr" for limit in design.limit))
+    driven = drive(netlist, table.input, table.output, ends, labels)
     _check_ends(design, driven)
-    return under_test(design, netlist, driven, asked)
+    plain = under_test(design, netlist, driven, asked)
+
+    def read(changed: Netlist) -> tuple[Driven, tuple[Part, ...]]:
+        again = drive(changed, table.input, table.output, ends, labels)
+        return again, _parts(design, changed, again, plain.outputs)
+
+    return with_cases(plain, netlist, read)
 
 
 def under_test(design: Design, netlist: Netlist, driven: Driven, asked: Zpk | None = None) -> CircuitUnderTest:
     """A circuit that is already read and driven, with what a design says of its parts and its limits."""
     main = _main_output(design, netlist, driven, asked)
     outputs = _outputs(design, netlist, driven, main)
-    ends = [driven.source_end, driven.load_end]
-    ends += [end for output in outputs[1:] if (end := load_end(driven.circuit, output.probe.output)).certain]
-    certain = [name for end in ends if end.certain for name in end.names]
-    named = {*design.values, *design.parts.tolerance}
-    parts = own_parts(driven.circuit, netlist.vendor_models, left_out=certain, named=named)
+    ends = _ends(driven, outputs)
+    parts = _parts(design, netlist, driven, outputs)
     builder = Builder(
         design=design,
         ideal=driven.circuit,
@@ -69,9 +76,21 @@ def under_test(design: Design, netlist: Netlist, driven: Driven, asked: Zpk | No
         vendor_models=_outermost(netlist.vendor_models),
         end_names=_end_names(driven),
         notes=(*driven.notes, *_notes(netlist, driven, builder)),
+        warnings=tuple(note.removeprefix(WARNING) for note in driven.notes if note.startswith(WARNING)),
     )
     found.check_names()
     return replace(found, built=builder.build(builder.chosen()))
+
+
+def _ends(driven: Driven, outputs: Sequence[Output]) -> list[End]:
+    further = (load_end(driven.circuit, output.probe.output) for output in outputs[1:])
+    return [driven.source_end, driven.load_end, *(end for end in further if end.certain)]
+
+
+def _parts(design: Design, netlist: Netlist, driven: Driven, outputs: Sequence[Output]) -> tuple[Part, ...]:
+    certain = [name for end in _ends(driven, outputs) if end.certain for name in end.names]
+    named = {*design.values, *design.parts.tolerance, *design.parts.tempco}
+    return own_parts(driven.circuit, netlist.vendor_models, left_out=certain, named=named)
 
 
 def _read(design: Design) -> Netlist:
@@ -145,21 +164,35 @@ def _bands_of_limits(design: Design, netlist: Netlist) -> Bands:
 
 
 def _outputs(design: Design, netlist: Netlist, driven: Driven, main: Output) -> tuple[Output, ...]:
-    """The main output, and one for each other place that a limit names as its port."""
-    found = {main.probe.output: main}
+    """The main output, and one for each other place that a limit names as a port."""
+    found = {main.probe.output: replace(main, is_input=_is_only_the_input(main.probe, driven))}
     for number, limit in enumerate(design.limit, 1):
-        if limit.port is None:
-            continue
-        pair = named_pair(netlist, limit.port, f"{design.label}: [[limit]] {number}: port")
-        if pair not in found:
-            load = load_end(driven.circuit, pair)
-            probe = replace(main.probe, output=pair, load_ohms=load.ohms if load.certain else math.inf)
-            bands = replace(main.bands, shape=None)
-            gain_from: GainSource | None = "losses" if main.gain_from == "losses" and probe.terminated else None
-            own = Output(pair_name(pair), probe, bands, gain_from=gain_from, is_active=main.is_active)
-            found[pair] = replace(own, lowest_corner_hz=main.lowest_corner_hz)
-        found[pair] = replace(found[pair], aliases=(*found[pair].aliases, limit.port))
+        named = [("port", limit.port)] if limit.port else [("between", name) for name in limit.between or ()]
+        for key, name in named:
+            pair = named_pair(netlist, name, f"{design.label}: [[limit]] {number}: {key}")
+            if pair not in found:
+                found[pair] = _further_output(pair, driven, main)
+            found[pair] = replace(found[pair], aliases=(*found[pair].aliases, name))
     return tuple(found.values())
+
+
+def _further_output(pair: Pair, driven: Driven, main: Output) -> Output:
+    load = load_end(driven.circuit, pair)
+    probe = replace(main.probe, output=pair, load_ohms=load.ohms if load.certain else math.inf)
+    return Output(
+        pair_name(pair),
+        probe,
+        replace(main.bands, shape=None),
+        gain_from="losses" if main.gain_from == "losses" and probe.terminated else None,
+        is_active=main.is_active,
+        lowest_corner_hz=main.lowest_corner_hz,
+        is_input=_is_only_the_input(probe, driven),
+    )
+
+
+def _is_only_the_input(probe: Probe, driven: Driven) -> bool:
+    """A net that has both the source and the load, as a shunt trap's does, is an output when a limit names it."""
+    return set(probe.output) == set(driven.input) and math.isinf(probe.load_ohms)
 
 
 def _q_frequency(design: Design, main: Output) -> float:

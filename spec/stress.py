@@ -86,7 +86,7 @@ def _asks_to_pass(limit: Limit) -> bool:
 
 
 def _is_on_a_part(limit: Limit) -> bool:
-    return limit.part is not None
+    return MEASURES[limit.of].analysis == "power"
 
 
 def _spans_a_part(limit: Limit) -> bool:
@@ -94,7 +94,7 @@ def _spans_a_part(limit: Limit) -> bool:
 
 
 def _limits(under_test: "CircuitUnderTest") -> Iterator[Requirement]:
-    for limit in filter(_is_on_a_part, under_test.design.limit):
+    for limit in filter(under_test.holds, filter(_is_on_a_part, under_test.design.limit)):
         assert limit.part
         measure = MEASURES[limit.of]
         output = under_test.output_named(limit.port) or under_test.main

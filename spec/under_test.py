@@ -1,30 +1,34 @@
 """The circuit under test: all that simulation and the reports work on."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 from ..base.display import Displayed, Table
 from ..base.errors import InputError
-from ..base.text import quoted, suggestion
+from ..base.text import WARNING, quoted
 from ..base.zpk import Zpk
 from ..netlists.blocks import Block, Part, spread
-from ..netlists.cases import FROM_THE_LOAD, PLAIN
 from ..netlists.circuit import Circuit
 from ..netlists.devices import Device
 from ..netlists.probe import Probe
+from ..netlists.setups.ports import FROM_THE_LOAD, INPUT
 from ..netlists.spice.write import anonymous, readable, to_spice
+from .case import Board, Case
 from .doubts import doubted_values
 from .figure_mistakes import figure_mistakes
+from .limit_mistakes import limit_mistakes
 from .measures.table import MEASURES
 from .parts.amplifiers import Amplifier, amplifiers_in
-from .parts.building import Builder, Built
+from .parts.building import Builder, Built, alike
+from .parts.buying import Pieces
 from .parts.names import name_mistakes
 from .requirements.data_ends import within_the_data
 from .requirements.demands import of_ideal_parts, of_real_parts
-from .requirements.limits import case_of
-from .requirements.output import Output
+from .requirements.limits import setup_of
+from .requirements.output import Output, port_named
 from .requirements.requirement import Requirement
 from .stress import of_stress
 from .tables.design import Design
@@ -50,6 +54,9 @@ class CircuitUnderTest(Displayed):
     `builder.ideal` is the circuit as designed or as drawn, and `built` the one with real parts, if there is one to
     judge. The first output is the main one. `blocks` draw the circuit, and are None if it cannot be drawn.
     `end_names` has the user's own names for VIN, RS and RL, and `vendor_models` the calls of makers' subcircuits.
+
+    A design with cases has their `boards`, and is judged as built in its `cases` alone. Each of those is a circuit
+    under test too, in one `case`. `unfollowed` says why any step of its file is not among them.
     """
 
     design: Design
@@ -63,6 +70,9 @@ class CircuitUnderTest(Displayed):
     tables: tuple[Table, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    boards: tuple[Board, ...] = ()
+    case: Case | None = None
+    unfollowed: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.design.name}: {self.summary}>"
@@ -119,8 +129,9 @@ class CircuitUnderTest(Displayed):
     def asks_beyond_the_sweep(self) -> bool:
         """Whether the design asks anything about time, noise or power."""
         design = self.design
-        by_a_limit = any(not MEASURES[limit.of].is_swept for limit in design.limit)
-        return by_a_limit or design.circuit.is_driven or design.circuit.supply is not None or design.parts.gives_noise
+        by_a_limit = any(MEASURES[limit.of].analysis in ("time", "noise", "power") for limit in design.limit)
+        has_a_supply = design.circuit.supply is not None or any(case.supply for case in design.case)
+        return by_a_limit or design.circuit.is_driven or has_a_supply or design.parts.gives_noise
 
     @property
     def is_driven_by_current(self) -> bool:
@@ -142,7 +153,9 @@ class CircuitUnderTest(Displayed):
         """What the ideal circuit must meet: the mask and the limits."""
         found = []
         for output in self.outputs:
-            found += self._placed(of_ideal_parts(output, self._limits_at(output)), output)
+            found += self._placed(of_ideal_parts(output, self._limits_at(output), self.outputs), output)
+        if self.design.has_real_parts or self.design.case:  # an ideal op-amp has no margin
+            found = [requirement for requirement in found if requirement.measure.analysis != "loop"]
         return (*found, *of_stress(self, as_built=False))
 
     @cached_property
@@ -151,62 +164,125 @@ class CircuitUnderTest(Displayed):
         doubt = doubted_values(self)
         found = []
         for output in self.outputs:
-            demands = of_real_parts(output, self._limits_at(output), by_mask=not self.design.limit, doubt=doubt)
+            limits = self._limits_at(output)
+            demands = of_real_parts(output, limits, self.outputs, by_mask=not self.design.limit, doubt=doubt)
             found += self._placed(demands, output)
-        return (*within_the_data(found, self.builder.models), *of_stress(self, as_built=True))
+        found = [*within_the_data(found, self.builder.models), *of_stress(self, as_built=True)]
+        if found and self.unfollowed:
+            found.append(replace(found[0], name="every step of the file", slip=self.unfollowed[0]))
+        return tuple(replace(requirement, case=self.case_name) for requirement in found)
+
+    @property
+    def may_be_silent(self) -> bool:
+        """Whether nothing need get through it: a volume control may be right down in one of its cases."""
+        return bool(self.boards or self.case)
+
+    @property
+    def plain_notes(self) -> tuple[str, ...]:
+        """Its notes, but for those that stand among its warnings too."""
+        return tuple(note for note in self.notes if note.removeprefix(WARNING) not in self.warnings)
+
+    @property
+    def case_name(self) -> str:
+        """The name of the case that it is in; empty if it is in none."""
+        return self.case.name if self.case else ""
+
+    @cached_property
+    def cases(self) -> tuple[Self, ...]:
+        """The board as it is built, in each of the design's cases. All have the same variables, in the same order."""
+        if not self.boards:
+            return ()
+        assert self.built
+        in_each = [self._in(board, self.built.pieces) for board in self.boards]
+        builts = alike([self.built, *(each.built for each in in_each if each.built)])[1:]
+        return tuple(replace(each, built=built) for each, built in zip(in_each, builts, strict=True))
+
+    @property
+    def judged_as(self) -> tuple[Self, ...]:
+        """What the as-built verdict is about: its cases, or else itself."""
+        return self.cases or (self,)
+
+    @property
+    def demands(self) -> tuple[Requirement, ...]:
+        """The requirements of the as-built verdict, in every case."""
+        return tuple(requirement for each in self.judged_as for requirement in each.real_requirements)
+
+    def _in(self, board: Board, pieces: Mapping[str, Pieces]) -> Self:
+        design = self.design
+        if board.case.supply is not None:
+            design = design.model_copy(
+                update={"circuit": design.circuit.model_copy(update={"supply": board.case.supply})}
+            )
+        builder = replace(
+            self.builder,
+            design=design,
+            ideal=board.ideal,
+            parts=board.parts,
+            terminations=board.terminations,
+            scales=board.scales,
+        )
+        built = builder.build({p.name: pieces[p.name] if p.name in board.scales else (p.value,) for p in board.parts})
+        return replace(
+            self, design=design, builder=builder, built=built, outputs=board.outputs, boards=(), case=board.case
+        )
+
+    def built_with(self, pieces: Mapping[str, Pieces]) -> Self:
+        """The same design, with other pieces on the board."""
+        return replace(self, built=self.builder.build(pieces))
+
+    def holds(self, limit: Limit) -> bool:
+        """Whether a limit holds for it: one that names no case, or the case that it is in."""
+        return not limit.case or (self.case is not None and any(map(self.case.answers_to, limit.case)))
 
     def check_names(self) -> None:
         """Raise InputError if the design speaks of anything that this circuit lacks."""
-        if mistakes := [*name_mistakes(self.builder), *self._limit_mistakes(), *figure_mistakes(self)]:
-            raise InputError("\n".join(f"{self.design.label}: {mistake}" for mistake in mistakes))
+        self._refuse([*name_mistakes(self.builder), *limit_mistakes(self), *figure_mistakes(self)])
+
+    def check_limits(self) -> None:
+        """The same, of just what may differ from case to case."""
+        self._refuse([*limit_mistakes(self), *figure_mistakes(self)])
+
+    def _refuse(self, mistakes: Sequence[str]) -> None:
+        where = f" (in the case {quoted(self.case_name)})" if self.case else ""
+        if mistakes:
+            raise InputError("\n".join(f"{self.design.label}: {mistake}{where}" for mistake in mistakes))
 
     def require_demands(self) -> None:
         """Raise InputError if nothing says what the circuit must do, since any circuit would then pass."""
-        if not self.real_requirements:
+        if not any(each.real_requirements for each in self.judged_as):
             raise InputError(
                 f"{self.design.label}: nothing says what this circuit must do; add a [[limit]] or a [response], "
                 "or let `polebench new --from FILE` write some limits"
             )
 
-    def _limit_mistakes(self) -> Iterator[str]:
-        for number, limit in enumerate(self.design.limit, 1):
-            where = f"[[limit]] {number}:"
-            measure = MEASURES[limit.of]
-            output = self.output_named(limit.port)
-            if output is None:
-                cure = suggestion(limit.port or "", (known.name for known in self.outputs))
-                yield f"{where} port: this circuit has no output {quoted(limit.port)}; {cure}"
-            elif case_of(limit, output) == FROM_THE_LOAD and math.isinf(output.probe.load_ohms):
-                yield (
-                    f"{where} port: the {measure.word} looking into {output.name} needs a load resistance there; "
-                    "give one, or remove port for the input's"
-                )
-            elif measure.signal == "s11" and case_of(limit, output) == PLAIN and output.probe.port is None:
-                yield f"{where} of: {measure.word} needs a source resistance; give one, or remove the limit"
-            elif limit.high is None and output.response is None and measure.analysis in ("sweep", "noise"):
-                yield f"{where} to: with no [response] there is no passband for it to hold over; give from and to"
-
     def _limits_at(self, output: Output) -> list[Limit]:
-        """The limits on what comes out there. Those on a part belong to no output."""
-        return [limit for limit in self.design.limit if self.output_named(limit.port) is output and not limit.part]
+        """The limits on what comes out there. Those on a part's stress belong to no output."""
+        on_outputs = (limit for limit in self.design.limit if MEASURES[limit.of].analysis != "power")
+        return [limit for limit in on_outputs if self.holds(limit) and self.output_of(limit) is output]
 
     def _placed(self, requirements: Iterable[Requirement], output: Output) -> list[Requirement]:
         return [replace(r, name=self._name_of(r, output), port=output.name) for r in requirements]
 
     def _name_of(self, requirement: Requirement, output: Output) -> str:
-        """The input's match belongs to no output, and an output's own must be told from it."""
-        if requirement.case == FROM_THE_LOAD:
-            return f"{requirement.name}, at {output.name}"
-        if requirement.measure.signal == "s11" and self._is_looked_into(output):
+        """A loop and the input's match belong to no output, and an output's own match must be told from that."""
+        if place := requirement.setup.place(output.name):
+            return f"{requirement.name}, {place}"
+        is_the_inputs = requirement.measure.signal == "s11" and self._is_looked_into(output)
+        if is_the_inputs or requirement.measure.analysis == "loop":
             return requirement.name
         return self.named_at(requirement.name, output)
 
     def _is_looked_into(self, output: Output) -> bool:
-        return any(case_of(limit, output) == FROM_THE_LOAD for limit in self._limits_at(output))
+        return any(setup_of(limit, self.outputs) == FROM_THE_LOAD for limit in self._limits_at(output))
 
     def named_at(self, name: str, output: Output) -> str:
         """A check's name, with its output if there are several."""
         return f"{name}, at {output.name}" if len(self.outputs) > 1 else name
+
+    def output_of(self, limit: Limit) -> Output | None:
+        """The output that a limit belongs to. One that looks into the input belongs to the main one."""
+        looks_into_the_input = MEASURES[limit.of].looks_in and port_named(limit.port or "", self.outputs) == INPUT
+        return self.output_named(limit.port) or (self.main if looks_into_the_input else None)
 
     def output_named(self, name: str | None) -> Output | None:
         """The output that a limit's `port` names; with no name, the main one."""

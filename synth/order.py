@@ -17,6 +17,7 @@ from ..netlists.blocks import Arm, Crystal
 from ..netlists.probe import Probe
 from ..spec.measures.bands import IDEAL_REACH, Span
 from ..spec.measures.measure import Signal
+from ..spec.measures.table import MEASURES
 from ..spec.requirements.limits import from_limits
 from ..spec.requirements.mask import mask
 from ..spec.requirements.output import Output, bands_of
@@ -129,7 +130,7 @@ def _foreseen(design: Design, realised: Realisation) -> Iterator[_Foreseen]:
         probe = Probe(reference=reference, source_ohms=row.source_ohms, load_ohms=row.load_ohms)
         output = Output(MAIN_OUTPUT, probe, bands_of(response), response, curve=row.prediction, gain_from="losses")
         names = main_names if number == 1 else (f"{MAIN_OUTPUT}{number}",)
-        limits = [limit for limit in design.limit if limit.port in names]
+        limits = [limit for limit in design.limit if limit.port in names and MEASURES[limit.of].signal != "derived"]
         for requirement in from_limits(limits, output, IDEAL_REACH):
             measure = requirement.measure
             is_unknown = measure.signal == "s11" and not (measure.is_match and is_lossless and probe.terminated)
@@ -137,7 +138,9 @@ def _foreseen(design: Design, realised: Realisation) -> Iterator[_Foreseen]:
                 continue
             grid = _grid(requirement.span)
             signal = _predicted(measure.signal, row, probe, grid)
-            margin = float(requirement.margin(requirement.values(signal, grid)).min())
+            level_hz = requirement.target.level_hz if requirement.target else None
+            level = abs(_predicted(measure.signal, row, probe, np.array([level_hz]))[0]) if level_hz else 1.0
+            margin = float(requirement.margin(requirement.values(signal, grid, level)).min())
             if not (measure.is_level and requirement.is_ceiling):
                 yield _Foreseen(requirement, margin, rejects=False, depth_db=0.0)
                 continue

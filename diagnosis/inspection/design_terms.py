@@ -8,7 +8,8 @@ import numpy as np
 from ...base.arrays import Complexes, Floats
 from ...base.display import show
 from ...measurements.measurement import Measurement
-from ...netlists.cases import FROM_THE_LOAD, PLAIN, Case
+from ...netlists.setups.ports import FROM_THE_LOAD
+from ...netlists.setups.setup import PLAIN, Setup
 from ...sim.analyses.scattering import Scattering
 from ...sim.analyses.trace import Trace
 from ...spec.requirements.output import Output
@@ -18,8 +19,8 @@ SAME_OHMS = 1e-3
 _NEARLY = 1e7  # a resistance this many times from the reference stands for a short or an open
 
 
-def in_design_terms(measured: Measurement, output: Output, notes: list[str]) -> tuple[dict[Case, Trace], str]:
-    """The trace of each case that it shows; and, if it could not be put between the design's terminations, why."""
+def in_design_terms(measured: Measurement, output: Output, notes: list[str]) -> tuple[dict[Setup, Trace], str]:
+    """The trace of each set-up that it shows; and, if it could not be put between the design's terminations, why."""
     obstacle = ""
     if measured.ohms:
         measured, obstacle = _referred(measured, measured.ohms, output, notes)

@@ -7,6 +7,7 @@ import numpy as np
 from ...base.arrays import Complexes, Floats, decibels
 from ...base.display import show
 from ...measurements.measurement import noise_of, phase_noise_near
+from ...netlists.setups.ports import Leakage
 from ...sim.analyses.benches import flattened
 from ...sim.analyses.checks import AS_BUILT, Check, held, judge, not_judged, why_discontinuous
 from ...sim.analyses.peaks import local_maxima
@@ -59,7 +60,10 @@ class Evidence:
         if requirement.measure.over_span:  # the points beside the span must be of a piece with those in it
             beside = self.trace.take(around)
             widened = replace(requirement, span=Span(*beside.frequency_hz[[0, -1]]))
+            own = values[inside]
             values[around] = beside.values(widened, self._peak_db)
+            if requirement.measure.distance:  # but they are no part of its ripple
+                values[inside] = own
         margins = requirement.margin(values) + requirement.rounding
         seen = inside if len(inside) else around
         # With no point in the span, only a miss by the better of the two beside it is a miss.
@@ -105,6 +109,11 @@ class Evidence:
             return f"it lies outside the measured span, {self._measured}"
         if measure.over_peak and np.isnan(self._peak_db):
             return "no point was measured in the passband, which it refers to"
+        level_hz = requirement.target.level_hz if requirement.target else None
+        if level_hz and not self._measured.low * (1 - _ROUNDING) <= level_hz <= self._measured.high * (1 + _ROUNDING):
+            return f"it is set level at {show(level_hz, 'Hz')}, outside the measured span, {self._measured}"
+        if measure.over_span and measure.distance and self.trace.within(span).sum() < 2:
+            return "fewer than two points were measured in its span; sweep it more finely"
         if measure.over_span:  # no point can be judged without all the others
             return self._why_incomplete(requirement, self._around(span))
         return ""
@@ -117,12 +126,13 @@ class Evidence:
             aperture_hz = f[min(at + 1, len(f) - 1)] - f[max(at - 1, 0)]
             radians = max(noise_of(response) / abs(response[at]), phase_noise_near(response, at))
             jitter = np.sqrt(2) * radians / (2 * np.pi * aperture_hz)  # between two points, each with its noise
-            is_noise = not check.passed and -check.margin < _NOISE_PEAKS * jitter
+            is_noise = not check.passed and -check.margin < _noise_peaks(requirement) * jitter
             return "it is missed by less than the noise; sweep in wider steps" if is_noise else ""
         signal = self.trace.signal(measure.signal)
         assert signal is not None
         noise = noise_of(signal)
-        if measure.size is not magnitude:
+        is_as_measured = measure.signal != "derived" or isinstance(requirement.setup, Leakage)
+        if measure.size is not magnitude or measure.distance or not is_as_measured:
             return self._why_too_rough(requirement, check, signal, noise)
         bound = float(measure.scale.size(requirement.bound) / requirement.weights(f[[at]])[0])
         reach = noise * _NOISE_PEAKS
@@ -138,14 +148,14 @@ class Evidence:
         return ""
 
     def _why_too_rough(self, requirement: Requirement, check: Check, signal: Complexes, noise: float) -> str:
-        """For a measure that is no magnitude, whose own roughness must show how far noise moves it."""
+        """For a measure that is no measured magnitude, whose own roughness must show how far noise moves it."""
         around = self._around(requirement.span)
-        if abs(signal[around]).min() < _NOISE_PEAKS * noise:
+        if requirement.unit != "Ω" and abs(signal[around]).min() < _NOISE_PEAKS * noise:
             return f"some of its span lies under the noise floor, about {decibels(noise):.0f} dB rms"
-        values = requirement.values(signal[around], self._frequency_hz[around])
+        values = requirement.curve(signal[around], self._frequency_hz[around])
         near = np.argsort(abs(self._frequency_hz[around] - (check.frequency_hz or 0)), kind="stable")[:_NEIGHBOURS]
         roughness = noise_of(values[np.sort(near)].astype(complex))
-        is_noise = not check.passed and -check.margin < _NOISE_PEAKS * roughness
+        is_noise = not check.passed and -check.margin < _noise_peaks(requirement) * roughness
         return "it is missed by less than the noise; average more sweeps" if is_noise else ""
 
     def _why_unsettled(
@@ -212,6 +222,12 @@ class Evidence:
         for root in self.roots:
             phase += np.arctan((frequency_hz - root.imag) / -root.real)
         return phase
+
+
+def _noise_peaks(requirement: Requirement) -> float:
+    """A ripple, or a deviation that is set level at one point, has the noise of two."""
+    has_two_points = requirement.measure.distance and (requirement.target is None or requirement.target.level_hz)
+    return 2 * _NOISE_PEAKS if has_two_points else _NOISE_PEAKS
 
 
 def _rises_toward(margins: Floats, before: int, after: int) -> bool:

@@ -1,18 +1,22 @@
 """A user's netlist: its response, its poles and zeros, and its verdict against a design."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ...base.errors import InputError, SimulatorError
+from ...base.text import WARNING, quoted
 from ...measurements.measurement import Measurement
 from ...netlists.circuit import GROUND, Circuit
+from ...netlists.own.other_ends import between
 from ...netlists.own.ports import Driven, Ends, drive
 from ...netlists.own.terminations import load_end, with_load_ohms
-from ...netlists.own_parts import typical_frequency
+from ...netlists.own_parts import own_parts, typical_frequency
 from ...netlists.probe import Probe
+from ...netlists.setups.loop import opamps
 from ...netlists.spice.read import Netlist
 from ...sim.analyses.benches import anonymous_bench
-from ...sim.analyses.checks import AS_BUILT, SPECIFICATION, not_judged, outcome
+from ...sim.analyses.checks import AS_BUILT, SPECIFICATION, Check, not_judged, outcome, unjudged
 from ...sim.analyses.roots import roots_of
 from ...sim.analyses.stability import bench_stability
 from ...sim.analyses.summary import summarise
@@ -20,8 +24,13 @@ from ...sim.analyses.sweep import Bench, survey_for
 from ...sim.analyses.trace import Trace
 from ...sim.engines.simulators import Engine
 from ...sim.poles.eigenvalues import rough_poles
-from ...sim.verdicts.judging import judge_built, judge_ideal
+from ...sim.verdicts.cases import naming_the_case
+from ...sim.verdicts.judging import Judged, judge_built, judge_ideal
+from ...spec.case import Case
+from ...spec.cases.boards import outputs_between
+from ...spec.cases.listing import chosen_cases, list_cases, why_unfollowed
 from ...spec.measures.bands import Span
+from ...spec.parts.building import drift_of
 from ...spec.under_test import CircuitUnderTest
 from ..diagnose import diagnose
 from .result import CheckResult
@@ -38,18 +47,26 @@ def check_netlist(
     exact: bool = False,
     source: str | None = None,
     output: str | None = None,
+    case: str | None = None,
 ) -> CheckResult:
-    """Simulate and describe a netlist as it is; and, if a design is given, judge it between the design's ends."""
+    """Simulate and describe a netlist as it is; and, if a design is given, judge it between the design's ends.
+
+    It is judged at each of its own steps, in each of the design's cases; or just in those that `case` names.
+    """
     own = drive(netlist, source, output)
     placed = drive(netlist, source, output, _ends_of(against)) if against else own
     shown = placed if own.is_bare else own
     notes = [*shown.notes, *placed.notes, engine.notice]
     if own.is_bare and not against and not own.probe.source_ohms:
         notes.append("It is driven from 0 Ω and has only its own load; a design file can give it terminations.")
+    notes += [f"{step.place}: the curves are of the first step." for step in netlist.steps if step.count > 1]
+    in_cases = list(_in_cases(netlist, against, source, output, case, exact=exact)) if against else []
     try:
         result = _described(netlist, shown, engine, notes, warn=against is None)
         if against:
-            result = _judged(result, against, placed, engine, notes, exact=exact)
+            in_cases = in_cases or [(replace(against, boards=()), placed)]
+            result = _judged(result, against, in_cases, netlist, engine, notes, exact=exact, is_one_case=bool(case))
+        notes += _ringing(shown, against, engine, _unit_hz(netlist))
     except InputError as error:
         raise InputError(f"{netlist.file}: {error}; check the wiring, --source and --output") from None
     except SimulatorError as error:
@@ -96,6 +113,16 @@ def _described(netlist: Netlist, driven: Driven, engine: Engine, notes: list[str
     )
 
 
+def _ringing(driven: Driven, against: CircuitUnderTest | None, engine: Engine, unit_hz: float) -> list[str]:
+    if not opamps(driven.circuit):
+        return []
+    from ...sim.loops.findings import loop_findings, ringing_warnings  # late, since most circuits have no loop
+    from ...sim.loops.loop_gain import Loops
+
+    findings = loop_findings(Loops(driven.circuit, driven.probe, engine, unit_hz), against.demands if against else ())
+    return [WARNING + warning for warning in ringing_warnings(findings)]
+
+
 def _span_of_interest(circuit: Circuit, unit_hz: float, notes: list[str]) -> tuple[float, float]:
     poles = rough_poles(circuit, unit_hz) if circuit.is_linear else None
     span = _WIDE_HZ
@@ -137,29 +164,93 @@ def _benches(against: CircuitUnderTest, driven: Driven, engine: Engine, notes: l
     return found
 
 
+def _in_cases(
+    netlist: Netlist,
+    against: CircuitUnderTest,
+    source: str | None,
+    output: str | None,
+    named: str | None,
+    *,
+    exact: bool,
+) -> Iterator[tuple[CircuitUnderTest, Driven]]:
+    """The design and the netlist, in each case."""
+    design = against.design
+    cases = list_cases(() if exact else design.case, netlist, f"{netlist.file}, against {design.label}")
+    for case in chosen_cases(cases, named, design.label):
+        changed = netlist.with_settings(case.chosen)
+        driven = between(drive(changed, source, output, _ends_of(against)), case.source_ohms, case.load_ohms)
+        parts = own_parts(driven.circuit, netlist.vendor_models, (*driven.source_end.names, *driven.load_end.names))
+        drifted = {part.name: part.value * drift_of(part, design, driven.circuit.celsius) for part in parts}
+        yield _asked_in(against, case, driven), replace(driven, circuit=driven.circuit.with_values(drifted))
+
+
+def _asked_in(against: CircuitUnderTest, case: Case, driven: Driven) -> CircuitUnderTest:
+    has_other_ends = case.source_ohms is not None or case.load_ohms is not None
+    outputs = tuple(outputs_between(against.outputs, driven)) if has_other_ends else against.outputs
+    return replace(against, outputs=outputs, boards=(), case=case, unfollowed=())
+
+
 def _judged(
-    result: CheckResult, against: CircuitUnderTest, driven: Driven, engine: Engine, notes: list[str], *, exact: bool
+    result: CheckResult,
+    against: CircuitUnderTest,
+    in_cases: list[tuple[CircuitUnderTest, Driven]],
+    netlist: Netlist,
+    engine: Engine,
+    notes: list[str],
+    *,
+    exact: bool,
+    is_one_case: bool,
 ) -> CheckResult:
-    benches = _benches(against, driven, engine, notes)
-    judged = judge_ideal(benches, against) if exact else judge_built(benches, against)
-    requirements = against.ideal_requirements if exact else against.real_requirements
+    """The result with its checks in every case, and with the curves and the diagnosis of the first."""
+    checks: list[Check] = []
+    for number, (each, driven) in enumerate(in_cases):
+        with naming_the_case(each):
+            judged, own = _in_one_case(each, driven, engine, notes, exact=exact)
+        checks += own
+        if not number:
+            result = replace(result, synthesis=against, judged=judged.trace, sweeps=judged.by_view)
     verdict = SPECIFICATION if exact else AS_BUILT
-    checks = list(judged.others) if exact else []
-    for requirement in requirements:
-        if driven.by_current:
-            why = "it is driven by a current; give --source with its input's net, to drive it as the design is"
-            checks.append(not_judged(requirement, verdict, why))
-        elif requirement not in judged.bounds:
-            checks.append(not_judged(requirement, verdict, f"the netlist has no node {requirement.port}"))
-        else:
-            checks.append(judged.bounds[requirement])
-    if not exact:
-        checks += judged.others
-    trace = judged.trace
-    result = replace(result, synthesis=against, judged=trace, sweeps=judged.by_view, checks=tuple(checks))
-    if outcome(checks) != "FAIL":
+    checks += _left_out(against, [each for each, _ in in_cases], netlist, verdict, is_one_case=is_one_case)
+    result = replace(result, checks=tuple(checks))
+
+    trace = result.judged
+    if outcome(checks) != "FAIL" or trace is None or in_cases[0][0].case:
         return result
     swept = Measurement(result.file, trace.frequency_hz, trace.ratio, s11=trace.s11)
     found = diagnose(against, swept, fails=True, is_simulated=True)
     notes += found.notes
     return replace(result, suspects=found.suspects, diagnosis=found)
+
+
+def _in_one_case(
+    against: CircuitUnderTest, driven: Driven, engine: Engine, notes: list[str], *, exact: bool
+) -> tuple[Judged, list[Check]]:
+    benches = _benches(against, driven, engine, notes)
+    judged = judge_ideal(benches, against) if exact else judge_built(benches, against)
+    requirements = against.ideal_requirements if exact else against.real_requirements
+    verdict = SPECIFICATION if exact else AS_BUILT
+
+    checks = list(judged.others) if exact else []
+    for requirement in requirements:
+        if driven.by_current != against.is_driven_by_current:
+            why = "it is not driven as the design is, by a voltage or by a current; give --source with its input's net"
+            checks.append(not_judged(requirement, verdict, why))
+        elif requirement not in judged.bounds:
+            lacking = next((name for name in requirement.setup.outputs if name not in benches), requirement.port)
+            checks.append(not_judged(requirement, verdict, f"the netlist has no node {lacking}"))
+        else:
+            checks.append(judged.bounds[requirement])
+    if not exact:
+        checks += judged.others
+    return judged, [replace(check, case=against.case_name) for check in checks]
+
+
+def _left_out(
+    against: CircuitUnderTest, judged: list[CircuitUnderTest], netlist: Netlist, verdict: str, *, is_one_case: bool
+) -> list[Check]:
+    """A check that is not judged, for each step that could not be taken, and each limit whose cases it lacks."""
+    doubts = [f"{step.place}: {why}" for step in netlist.steps if (why := why_unfollowed(step, netlist))]
+    if verdict == AS_BUILT and not is_one_case:
+        unheld = (limit for limit in against.design.limit if not any(each.holds(limit) for each in judged))
+        doubts += [f"the netlist has no case {quoted(limit.case[0])}" for limit in unheld]
+    return [unjudged("every case", verdict, why) for why in dict.fromkeys(doubts)]

@@ -1,22 +1,33 @@
 """Limits that lie a little outside what a circuit does now, so that they catch any later change."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...base.arrays import Flags, Floats
+from ...base.arrays import Flags, Floats, is_null
+from ...base.display import show
+from ...base.text import one_line
 from ...netlists.own.ports import Driven
+from ...netlists.own_parts import typical_frequency
 from ...netlists.passivity import has_amplifiers
+from ...netlists.setups.common_mode import COMMON_MODE, has_two_legs
+from ...netlists.setups.setup import PLAIN, Setup
 from ...netlists.spice.read import Netlist
+from ...sim.analyses.benches import anonymous_bench, in_view
 from ...sim.analyses.checks import AS_BUILT, judge
 from ...sim.analyses.summary import summarise
 from ...sim.analyses.sweep import Bench
 from ...sim.analyses.trace import Trace
 from ...sim.engines.simulators import Engine
+from ...sim.loops.findings import RINGS_DEGREES, loop_findings
+from ...sim.loops.loop_gain import Loops
+from ...sim.verdicts.judging import swept_for
 from ...spec.measures.bands import Span
+from ...spec.measures.deviation import NAMED_CURVES, TargetCurve
 from ...spec.measures.table import MEASURES
-from ...spec.requirements.requirement import Requirement
+from ...spec.requirements.requirement import MAIN_OUTPUT, Requirement, View
 from .netlist_check import swept_alone
 
 _PASSBAND_DB = 1.0  # past the ripple: where a passband is taken to end
@@ -27,41 +38,136 @@ _PASSBAND_ROOM_DB = 0.3
 _STOPBAND_ROOM_DB = 2.0
 _MATCH_ROOM_DB = 2.0
 _USEFUL_MATCH_DB = (6.0, 30.0)  # a worse match is not meant as one, and a better one cannot be built
+_REJECTION_ROOM_DB = 3.0
+_USEFUL_REJECTION_DB = (6.0, 100.0)  # likewise, of common mode
+_AUDIO = Span(20.0, 20e3)
+_LEVEL_HZ = 1e3
+_MOST_DEVIATION_DB = 2.0  # a circuit that is further from a named curve is not meant to follow it
+_DEVIATION_ROOM_DB = 0.1
+# For each margin: the room that is left, the least that will do, what is usually asked, and the most to ask.
+_MARGINS = {"phase-margin": (5.0, RINGS_DEGREES, 45.0, 60.0), "gain-margin": (2.0, 3.0, 6.0, 12.0)}
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    """One [[limit]], what it is for, and the range that the circuit has there now."""
+    """One [[limit]], what it is for, and the range that the circuit has there now. `keys` are its further ones."""
 
     purpose: str
     of: str
-    span: Span
+    span: Span | None
     least: float | None
     most: float | None
     now: tuple[float, float]
+    keys: Mapping[str, str | list[str]] = field(default_factory=dict)
+    is_met: bool = True
 
 
-def present_limits(netlist: Netlist, driven: Driven, engine: Engine) -> list[Suggestion]:
-    """Limits for each passband and each stopband that the response seems to have."""
-    bench, trace = swept_alone(netlist, driven, engine, [])
+@dataclass(frozen=True)
+class _Cases:
+    """The circuit in each case that lets anything through; `keys` say so, if some do not."""
+
+    benches: Sequence[Bench]
+    unit_hz: float
+    keys: Mapping[str, list[str]]
+
+    def range(
+        self, of: str, span: Span, setup: Setup = PLAIN, target: TargetCurve | None = None
+    ) -> tuple[float, float]:
+        """The least and the most of a measure over a span, in any case."""
+        sides = [
+            Requirement(of, MEASURES[of], span, 0, at_most=side, setup=setup, target=target) for side in (False, True)
+        ]
+        values = []
+        for bench in self.benches:
+            trace = swept_for(in_view({MAIN_OUTPUT: bench}, View(MAIN_OUTPUT, setup)), self.unit_hz, sides)
+            values += [judge(trace, side, [span], AS_BUILT).value for side in sides]
+        return float(np.min(values)), float(np.max(values))
+
+
+def present_limits(netlist: Netlist, in_cases: Mapping[str, Driven], engine: Engine) -> list[Suggestion]:
+    """Limits that suit the circuit, and hold in all of its cases. The bands are those of the middle one."""
+    driven = list(in_cases.values())[len(in_cases) // 2]
+    _, trace = swept_alone(netlist, driven, engine, [])
     passbands, stopbands = _bands(trace)
+    unit_hz = typical_frequency(driven.circuit)
+
+    benches = {name: anonymous_bench(each.circuit, each.probe, engine) for name, each in in_cases.items()}
+    peak_hz = summarise(trace).peak_hz
+    heard = {name: bench for name, bench in benches.items() if not bench.measure([(peak_hz, peak_hz, 1)]).is_silent}
+    cases = _Cases(list(heard.values()), unit_hz, {"case": list(heard)} if len(heard) < len(benches) else {})
+    found = _on_level(cases, driven, passbands, stopbands)
+    found += _on_curves(cases)
+    if has_two_legs(driven.circuit):
+        found += _on_common_mode(cases, passbands)
+    found = [replace(suggestion, keys={**suggestion.keys, **cases.keys}) for suggestion in found]
+    return found + _on_margins(in_cases, engine, unit_hz)
+
+
+def _on_level(cases: _Cases, driven: Driven, passbands: Sequence[Span], stopbands: Sequence[Span]) -> list[Suggestion]:
     is_s21 = driven.probe.terminated and not has_amplifiers(driven.circuit)
     of = "loss" if is_s21 else "gain"
+
     found = []
     for span in passbands:
-        low, high = _range(bench, trace, of, span)
+        low, high = cases.range(of, span)
         least = None if is_s21 else _down(low - _PASSBAND_ROOM_DB)
         found.append(Suggestion("It passes", of, span, least, _up(high + _PASSBAND_ROOM_DB), (low, high)))
     for span in stopbands:
-        low, high = _range(bench, trace, of, span)
+        low, high = cases.range(of, span)
         least = _down(max(low - _STOPBAND_ROOM_DB, low / 2)) if is_s21 else None
         most = None if is_s21 else _up(high + _STOPBAND_ROOM_DB)
-        found.append(Suggestion("It stops", of, span, least, most, (low, high)))
+        if least != 0:
+            found.append(Suggestion("It stops", of, span, least, most, (low, high)))
     for span in passbands if is_s21 else ():
-        low, high = _range(bench, trace, "return-loss", span)
+        low, high = cases.range("return-loss", span)
         if low > _USEFUL_MATCH_DB[0]:
             least = _down(min(low - _MATCH_ROOM_DB, _USEFUL_MATCH_DB[1]))
             found.append(Suggestion("Its input is matched", "return-loss", span, least, None, (low, high)))
+    return found
+
+
+def _on_curves(cases: _Cases) -> list[Suggestion]:
+    found = []
+    for name in NAMED_CURVES:
+        _, worst = cases.range("deviation", _AUDIO, target=TargetCurve(name, _LEVEL_HZ))
+        if worst < _MOST_DEVIATION_DB:
+            most = _up(worst + _DEVIATION_ROOM_DB)
+            keys = {"curve": name, "at": show(_LEVEL_HZ, "Hz")}
+            found.append(Suggestion("It follows a standard curve", "deviation", _AUDIO, None, most, (0, worst), keys))
+    return found
+
+
+def _on_common_mode(cases: _Cases, passbands: Sequence[Span]) -> list[Suggestion]:
+    """Nothing for a circuit in perfect balance: there only its tolerances set the figure."""
+    found = []
+    for span in passbands:
+        low, high = cases.range("cmrr", span, COMMON_MODE)
+        if low > _USEFUL_REJECTION_DB[0] and not is_null(low):
+            least = _down(min(low - _REJECTION_ROOM_DB, _USEFUL_REJECTION_DB[1]))
+            found.append(Suggestion("It rejects common mode", "cmrr", span, least, None, (low, high)))
+    return found
+
+
+def _on_margins(in_cases: Mapping[str, Driven], engine: Engine, unit_hz: float) -> list[Suggestion]:
+    """For each amplifier. No limit is fitted to one that rings, since that would hush the warning."""
+    margins: dict[tuple[str, str], list[float]] = {}
+    for driven in in_cases.values():
+        for finding in loop_findings(Loops(driven.circuit, driven.probe, engine, unit_hz)):
+            margins.setdefault((finding.loop.name, "phase-margin"), []).append(finding.phase_margin.value)
+            margins.setdefault((finding.loop.name, "gain-margin"), []).append(finding.gain_margin.value)
+
+    found = []
+    for (name, of), values in margins.items():
+        room, lowest, usual, highest = _MARGINS[of]
+        now = float(np.min(values))
+        if len(values) < len(in_cases) or not math.isfinite(now):
+            continue
+        is_enough = now >= lowest
+        purpose = (
+            f"{one_line(name)} is stable" if is_enough else f"{one_line(name)} rings; mend that, then use this limit"
+        )
+        least = min(math.floor(now - room), highest) if is_enough else usual
+        found.append(Suggestion(purpose, of, None, least, None, (now, now), {"part": name}, is_met=is_enough))
     return found
 
 
@@ -71,15 +177,6 @@ def _down(level_db: float) -> float:
 
 def _up(level_db: float) -> float:
     return math.ceil(10 * level_db) / 10
-
-
-def _range(bench: Bench, trace: Trace, of: str, span: Span) -> tuple[float, float]:
-    """The least and the most of a measure over a span."""
-    sides = [Requirement(of, MEASURES[of], span, 0, at_most=at_most) for at_most in (False, True)]
-    edges = bench.measure([(span.low, span.low, 1), (span.high, span.high, 1)])
-    sharp = bench.sharpened(Trace.in_a_row([trace, edges]).ordered(), sides, ())
-    least, most = (judge(sharp, side, [span], AS_BUILT).value for side in sides)
-    return least, most
 
 
 def _bands(trace: Trace) -> tuple[list[Span], list[Span]]:

@@ -22,7 +22,7 @@ class CheckResult(Displayed):
 
     `response` is the file's own. `judged` is the same in the design's terms, which is what the checks saw.
     `quantity` says what the response is: a gain, unless the file holds only a reflection, an impedance or the like.
-    `sweeps` has all that the checks saw, by output and case.
+    `sweeps` has all that the checks saw, by output and set-up.
     """
 
     file: Path

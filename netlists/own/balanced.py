@@ -3,10 +3,9 @@
 import itertools
 from dataclasses import dataclass
 
-from ...base.display import show
 from ..circuit import GROUND, Circuit, Element
 from ..probe import Pair
-from .terminations import End, source_end, terminals, with_series_resistor, with_source_ohms
+from .terminations import End, source_end, terminals, with_half_in_each_leg, with_source_ohms
 
 
 @dataclass(frozen=True)
@@ -42,10 +41,8 @@ class Halves:
         """The circuit behind this source resistance, of which each leg gets half."""
         if end.resistors or not ohms:
             return with_source_ohms(circuit, self.first, end, port, ohms, notes)
-        notes.append(f"It has no source resistance, so {show(ohms / 2, 'Ω')} was added in each leg.")
-        circuit, first = with_series_resistor(circuit, self.first, self._side(circuit, self.first), ohms / 2, "RS")
-        circuit, second = with_series_resistor(circuit, self.second, self._side(circuit, self.second), ohms / 2, "RSN")
-        return circuit, End((first, second), certain=True), port
+        legs = [(half, self._side(circuit, half)) for half in (self.first, self.second)]
+        return *with_half_in_each_leg(circuit, legs, ohms, notes), port
 
     def _side(self, circuit: Circuit, half: Element) -> int:
         """Which of a source's two terminals is away from the middle."""

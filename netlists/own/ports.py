@@ -21,6 +21,7 @@ from .terminations import (
     load_end,
     source_end,
     unused_name,
+    with_half_in_each_leg,
     with_load_ohms,
     with_source_ohms,
 )
@@ -34,12 +35,14 @@ _UNLIKE = 10.0  # the ratio past which two resistors are no pair of terminations
 class Ends:
     """The terminations that a design gives. None leaves that end as the file has it.
 
-    Those `of_an_instrument` are plugged into the board, so no resistor on the board can stand for them.
+    Those `of_an_instrument` are plugged into the board, so no resistor on the board can stand for them. A source
+    resistance that is added to a floating source goes half `in_each_leg` where its balance matters.
     """
 
     source_ohms: float | None = None
     load_ohms: float | None = None
     of_an_instrument: bool = field(default=False, kw_only=True)
+    in_each_leg: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,8 @@ def drive(
             after = End()
         if ends.source_ohms is not None and halves:
             circuit, before, port = halves.with_source_ohms(circuit, before, port, ends.source_ohms, notes)
+        elif ends.source_ohms and ends.in_each_leg and not before.resistors and GROUND not in driver.nodes:
+            circuit, before = with_half_in_each_leg(circuit, ((driver, 0), (driver, 1)), ends.source_ohms, notes)
         elif ends.source_ohms is not None and driver.kind == "V":
             circuit, before, port = with_source_ohms(circuit, driver, before, port, ends.source_ohms, notes)
         if ends.load_ohms is not None:

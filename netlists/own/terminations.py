@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...base.display import show
@@ -128,19 +129,32 @@ def with_source_ohms(
     if end.resistors:
         notes.append(f"Its source resistance ({listing(end.names)}) was changed {_change(end, ohms)}.")
         if ohms:
-            return *_scaled(circuit, end, ohms), port
+            return *scaled(circuit, end, ohms), port
         wires = {e.name: Element(f"V {e.name}", e.nodes, options=(("wire", 1),)) for e in end.resistors}
         return replace(circuit, elements=tuple(wires.get(e.name, e) for e in circuit.elements)), End(), port
     notes.append(f"It has no source resistance, so {show(ohms, 'Ω')} was added.")
     side = 1 if driver.nodes[0] == GROUND else 0
-    circuit, resistor = with_series_resistor(circuit, driver, side, ohms, "RS")
+    circuit, resistor = _with_series_resistor(circuit, driver, side, ohms, "RS")
     return circuit, End((resistor,), certain=True), port
 
 
-def with_series_resistor(
+def with_half_in_each_leg(
+    circuit: Circuit, legs: Sequence[tuple[Element, int]], ohms: float, notes: list[str]
+) -> tuple[Circuit, End]:
+    """The circuit with a new source resistance, and that end. Each leg is a source, and which of its nodes."""
+    notes.append(f"It has no source resistance, so {show(ohms / 2, 'Ω')} was added in each leg.")
+    resistors = []
+    for (source, side), name in zip(legs, ("RS", "RSN"), strict=True):
+        circuit, resistor = _with_series_resistor(circuit, source, side, ohms / 2, name)
+        resistors.append(resistor)
+    return circuit, End(tuple(resistors), certain=True)
+
+
+def _with_series_resistor(
     circuit: Circuit, source: Element, side: int, ohms: float, name: str
 ) -> tuple[Circuit, Element]:
     """The circuit with a new resistor at a source's first or second node, and that resistor."""
+    source = next(element for element in circuit.elements if element.name == source.name)  # as it is wired by now
     inner = unused_name(circuit, "src")
     resistor = Element(unused_name(circuit, name), (inner, source.nodes[side]), ohms)
     nodes = tuple(inner if place == side else node for place, node in enumerate(source.nodes))
@@ -158,7 +172,7 @@ def with_load_ohms(circuit: Circuit, end: End, output: Pair, ohms: float, notes:
         return circuit.with_elements(resistor), End((resistor,), certain=True)
     if math.isfinite(ohms):
         notes.append(f"Its load ({listing(end.names)}) was changed {_change(end, ohms)}.")
-        return _scaled(circuit, end, ohms)
+        return scaled(circuit, end, ohms)
     notes.append(f"Its load ({listing(end.names)}) was taken off, since the design's is open.")
     return replace(circuit, elements=tuple(e for e in circuit.elements if e.name not in end.names)), End()
 
@@ -176,6 +190,7 @@ def _change(end: End, ohms: float) -> str:
     return f"from {show(end.ohms, 'Ω')} to the design's {show(ohms, 'Ω')}"
 
 
-def _scaled(circuit: Circuit, end: End, ohms: float) -> tuple[Circuit, End]:
+def scaled(circuit: Circuit, end: End, ohms: float) -> tuple[Circuit, End]:
+    """The circuit with an end's resistors changed in proportion to make these ohms, and that end."""
     resistors = tuple(replace(e, value=abs(e.value) * ohms / end.ohms) for e in end.resistors)
     return circuit.with_values({e.name: e.value for e in resistors}), replace(end, resistors=resistors, certain=True)

@@ -273,9 +273,10 @@ def _pin_groups(pins: tuple[Pin, ...], symbol: str, letter: str) -> list[tuple[P
 
 def _potentiometer(part: Part, pins: tuple[Pin, ...], ohms: float, suffix: str) -> Piece:
     def write(nodes: Sequence[str]) -> list[str]:
-        return potentiometer(part.reference + suffix, nodes, repr(ohms), "0.5")
+        return potentiometer(part.reference, nodes, repr(ohms), "0.5", gang=suffix)
 
-    return Piece(part, Role.PASSIVE, pins, write, f"The wiper of {part.shown} was set to half of its resistance.")
+    remark = f"The wiper of {part.shown} was set to half of its resistance, wherever no case moves it."
+    return Piece(part, Role.PASSIVE, pins, write, remark)
 
 
 def _bead(part: Part, pins: tuple[Pin, ...]) -> Piece:

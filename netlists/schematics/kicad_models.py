@@ -8,6 +8,7 @@ from ...base.errors import InputError
 from ...base.quantity import CURRENT, PART_KINDS, PEAK_VOLTAGE, kind_of, read_quantity
 from ...base.text import listing, one_line, quoted
 from ..spice.numbers import looks_like_farads, spice_number
+from ..spice.steps import wiper_of
 from .kicad_fields import SOURCE_TEXT, Model, parameters
 from .kicad_library import Library
 from .kicad_project import Net, Part, Pin
@@ -72,13 +73,17 @@ def source_level(text: str, letter: str) -> str:
     return f"{text[: found.start('size')]}{level!r}{text[found.end() :]}"
 
 
-def potentiometer(reference: str, nodes: Sequence[str], ohms: str, position: str) -> Lines:
-    """The two halves of a track. The nodes are its start, the wiper and its end."""
-    name = element_name("R", reference)
+def potentiometer(reference: str, nodes: Sequence[str], ohms: str, position: str, gang: str = "") -> Lines:
+    """The two halves of a track, and its wiper's parameter. The nodes are its start, the wiper and its end."""
+    name = element_name("R", reference + gang)
     start, wiper, end = nodes
-    share = f"min(max({position.strip('{}')},{_TRACK_END}),{1 - _TRACK_END})"
+    share = f"min(max({wiper_of(reference)},{_TRACK_END}),{1 - _TRACK_END})"
     total = f"({ohms.strip('{}')})"
-    return [f"{name}A {start} {wiper} {{{total}*{share}}}", f"{name}B {wiper} {end} {{{total}*(1-{share})}}"]
+    return [
+        f"{name}A {start} {wiper} {{{total}*{share}}}",
+        f"{name}B {wiper} {end} {{{total}*(1-{share})}}",
+        f".param {wiper_of(reference)}={{{position.strip('{}')}}}",
+    ]
 
 
 def _mega(text: str) -> str:

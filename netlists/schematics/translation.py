@@ -1,15 +1,16 @@
 """A schematic as SPICE lines, each of which remembers the symbol or the text that it came from."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...base.errors import InputError
 from ...base.limits import MAX_NETLIST_BYTES
 from ...base.text import one_line
-from ..circuit import Formula
+from ..circuit import Circuit
 from ..spice.read import Netlist, node_name, parse_netlist
+from ..spice.steps import Chosen
 
 _INCLUDE = re.compile(r"(?i)\.(?:include|inc|lib)\s+(.*)")
 _UNSAFE = re.compile(r"^\$(?![gG]_)|/(?=/)|[^\w$/+\-.#!:@]")
@@ -93,7 +94,24 @@ class Translation:
             raise InputError(self._pointed(str(error))) from None
         notes = (*self.notes, *map(self._pointed, netlist.notes))
         nodes = {node_name(node): node_name(name) for node, name in spellings.items()}
-        return _with_nodes_renamed(replace(netlist, notes=tuple(dict.fromkeys(notes))), nodes)
+        names = {new: old for old, new in nodes.items()} | nodes  # a node with a wanted name takes the one set free
+        read_again = netlist.reread
+        assert read_again
+
+        def reread(chosen: Chosen) -> Circuit:
+            try:
+                return _with_nodes_renamed(read_again(chosen), names)
+            except InputError as error:
+                raise InputError(self._pointed(str(error))) from None
+
+        return replace(
+            netlist,
+            circuit=_with_nodes_renamed(netlist.circuit, names),
+            measured=tuple(tuple(names.get(node, node) for node in pair) for pair in netlist.measured),
+            notes=tuple(dict.fromkeys(notes)),
+            steps=tuple(replace(step, place=self._pointed(step.place)) for step in netlist.steps),
+            reread=reread,
+        )
 
     def _pointed(self, message: str) -> str:
         """The message with our own line numbers, which the user never sees, replaced by their origins."""
@@ -109,22 +127,6 @@ class Translation:
         return pointed
 
 
-def _with_nodes_renamed(netlist: Netlist, wanted: dict[str, str]) -> Netlist:
-    # Another node that happens to have a wanted name takes the one that has become free.
-    names = {new: old for old, new in wanted.items()} | wanted
-
-    def renamed(nodes: Iterable[str]) -> tuple[str, ...]:
-        return tuple(names.get(node, node) for node in nodes)
-
-    def sensing(formula: Formula) -> Formula:
-        if formula.head == "v":
-            return replace(formula, operands=renamed(map(str, formula.operands)))
-        operands = (sensing(term) if isinstance(term, Formula) else term for term in formula.operands)
-        return replace(formula, operands=tuple(operands))
-
-    elements = []
-    for element in netlist.circuit.elements:
-        formula = sensing(element.formula) if isinstance(element.formula, Formula) else element.formula
-        elements.append(replace(element, nodes=renamed(element.nodes), formula=formula))
-    circuit = replace(netlist.circuit, elements=tuple(elements))
-    return replace(netlist, circuit=circuit, measured=tuple(map(renamed, netlist.measured)))
+def _with_nodes_renamed(circuit: Circuit, names: Mapping[str, str]) -> Circuit:
+    elements = (element.touching([names.get(node, node) for node in element.touched]) for element in circuit.elements)
+    return replace(circuit, elements=tuple(elements))

@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...base.limits import MAX_ELEMENTS, MAX_NESTING, MAX_NETLIST_BYTES
@@ -19,7 +19,9 @@ from .expression import ExpressionError
 from .instance import Instance, call_scope, check_redefinitions
 from .models import SIMULATED, model_name, read_model
 from .numbers import looks_like_mega
+from .packages import Call, ThroughPin
 from .settings import Settings, read_inner_directive
+from .steps import Setting, Varies
 from .vendor import is_vendor_model
 
 _UNREAD_KINDS = {
@@ -42,6 +44,7 @@ class Expander:
     stand_ins: dict[str, str] = field(default_factory=dict)
     models: dict[str, Model] = field(default_factory=dict)
     vendor_models: list[str] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)
     first_guesses: dict[str, float] = field(default_factory=dict)
     findings: Findings = field(default_factory=Findings)
     _is_model: dict[Block, bool] = field(default_factory=dict)
@@ -51,6 +54,14 @@ class Expander:
     def simulated_models(self) -> tuple[Model, ...]:
         """The models that ngspice must be given."""
         return tuple(model for model in self.models.values() if model.kind in SIMULATED)
+
+    @property
+    def settable(self) -> list[Setting]:
+        """The values and the models that a case may set."""
+        made_of_several = set(self.vendor_models)
+        names = [name for name in self.stand_ins if name not in made_of_several]
+        plain = [name for name in names if self.elements[self.stand_ins[name]].kind in "RLCVIKEFGH"]
+        return [(Varies.VALUE, name) for name in plain] + [(Varies.MODEL, m.name) for m in self.simulated_models]
 
     def expand(self, instance: Instance, cards: list[Card]) -> None:
         """Add the elements among an instance's chosen cards."""
@@ -75,7 +86,7 @@ class Expander:
     def _directive(self, instance: Instance, card: Card) -> None:
         if card.head == ".nodeset":
             for node, volts in re.findall(r"(?i)\bv\(([^(),\s]++)\)[\s=]++(\{[^{}]*+\}|[^\s,]++)", card.text):
-                self.first_guesses[instance.node(node)] = instance.scope.number(volts)
+                self.first_guesses[str(instance.node(node))] = instance.scope.number(volts)
         elif card.head == ".step":
             warn_of_milli(card, self._notes_of(instance))
         elif instance.caller:
@@ -120,6 +131,9 @@ class Expander:
 
     def _add(self, instance: Instance, c: Context, elements: list[Element]) -> None:
         self.stand_ins[c.name] = elements[0].name
+        gain = self.settings.value_of(c.name)
+        if gain is not None and elements[0].kind in "KEFGH" and len(elements) == 1:
+            elements = [replace(elements[0], value=gain)]
         for element in elements:
             if not all(map(math.isfinite, (element.value, *dict(element.options).values()))):
                 raise c.card.error(f"{quoted(c.name)} has no finite value; check its numbers")
@@ -152,8 +166,16 @@ class Expander:
         if flat_name not in self.models:
             cards = owner.model_cards[name]
             check_redefinitions(name, [[card] for card in cards], owner.scope.dialect, self._notes_of(owner))
-            self.models[flat_name] = read_model(cards[0], flat_name, owner.scope, owner.model_card)
+            self.models[flat_name] = self._as_chosen(read_model(cards[0], flat_name, owner.scope, owner.model_card))
         return self.models[flat_name]
+
+    def _as_chosen(self, model: Model) -> Model:
+        parameters = dict(model.parameters)
+        for (varies, name), value in self.settings.chosen.items():
+            owner, _, parameter = name.removesuffix(")").partition("(")
+            if varies is Varies.MODEL and owner == model.name:
+                parameters[parameter] = value
+        return replace(model, parameters=tuple(parameters.items()))
 
     def _call(self, caller: Instance, c: Context, words: list[str]) -> None:
         first_option = next((index for index, word in enumerate(words) if "=" in word), len(words))
@@ -174,7 +196,11 @@ class Expander:
         if "m" in given and "m" not in called.defaults and scope.fold(given["m"]) != 1:
             raise c.card.error("m= is not supported on a subcircuit; place each copy")
         instance = Instance(called, scope, caller.global_nodes, c.name + ".", caller=caller, in_model=in_model)
-        self._connect(instance, c, [c.node(node) for node in nodes])
+        flat_nodes = [c.node(node) for node in nodes]
+        if not caller.in_model:
+            self.calls.append(Call(c.name, called.pins, is_model=in_model))
+            flat_nodes = [ThroughPin.of(node, c.name, pin) for node, pin in zip(flat_nodes, called.pins, strict=True)]
+        self._connect(instance, c, flat_nodes)
         self.expand(instance, chosen_cards(called, scope))
 
     def _subcircuit(self, caller: Instance, card: Card, name: str) -> Block:

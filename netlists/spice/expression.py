@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...base.text import quoted
-from ..circuit import HERTZ, Formula
+from ..circuit import HERTZ, ROOM_CELSIUS, Formula
 from .dialect import Dialect
 from .functions import DEFINED, Definition, apply, choice, truth
 from .numbers import spice_number
@@ -13,7 +13,6 @@ from .syntax import MAX_DEPTH, ExpressionError, Term, parse
 
 __all__ = ["ExpressionError", "Scope"]
 
-ROOM_CELSIUS = 27.0  # every SPICE's default
 _MAX_NESTED = 2 * MAX_DEPTH  # terms, parameters and calls inside one another
 _MAX_STEPS = 2_000_000  # for a whole netlist: a few seconds
 _MAX_TERMS = 20_000  # in one formula

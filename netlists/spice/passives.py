@@ -39,6 +39,8 @@ def read_passive(c: Context, words: list[str]) -> list[Element]:
     if _STORED.get(c.kind) in options and not plain:
         return _by_formula(c, nodes, _stored(c, words, options), options, scale=scale, copies=copies)
     value = _value(c, plain, options, model)
+    if (chosen := c.settings.value_of(c.name)) is not None:
+        value = chosen
     if isinstance(value, Formula):
         return _by_formula(c, nodes, _with_varying_value(c, words, value), options, scale=scale, copies=copies)
     part = Element(c.name, nodes, value if scale == 1 else value * scale)  # a long number keeps its digits

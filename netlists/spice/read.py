@@ -1,7 +1,7 @@
 """A netlist's text as one flat circuit."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...base.display import show
@@ -14,8 +14,10 @@ from .expand import Expander
 from .expression import Scope
 from .hints import analysis_span, measured_nodes, named_sources, scripted_options
 from .instance import Instance, node_name
+from .packages import unpacked
 from .references import check_couplings, check_sensed_nodes, with_ammeters
-from .settings import Settings, ground_synonyms, read_settings, stepped_parameters
+from .settings import Settings, ground_synonyms, read_settings
+from .steps import TEMPERATURE, Chosen, Setting, Step, Varies, first_values, read_steps, wiper_of
 
 __all__ = ["Netlist", "node_name", "parse_netlist"]
 
@@ -30,6 +32,8 @@ class Netlist:
     component's model, and what we build from several elements, such as a Laplace source. `named_sources` are
     those that its analyses take as the input. One that `is_board` was cut out of a larger drawing, and
     `has_output_socket` says that it has a connector at its output.
+
+    The circuit has the first value of each of its `steps`. `with_settings` reads it again for any of the `settable`.
     """
 
     file: Path
@@ -41,6 +45,23 @@ class Netlist:
     named_sources: tuple[str, ...] = ()
     is_board: bool = False
     has_output_socket: bool = False
+    steps: tuple[Step, ...] = ()
+    settable: frozenset[Setting] = frozenset()
+    reread: Callable[[Chosen], Circuit] | None = field(default=None, compare=False, repr=False)
+
+    def setting_for(self, wanted: Setting) -> Setting | None:
+        """The setting as this file knows it; None if it does not. A potentiometer's name stands for its wiper."""
+        varies, name = wanted
+        known = (varies, name.partition("(")[0]) if varies is Varies.MODEL else wanted
+        if known in self.settable:
+            return wanted
+        wiper = (Varies.PARAMETER, wiper_of(name))
+        return wiper if wiper in self.settable else None
+
+    def with_settings(self, chosen: Chosen) -> "Netlist":
+        """The same file in another case."""
+        assert self.reread
+        return replace(self, circuit=self.reread(chosen)) if chosen else self
 
 
 def parse_netlist(text: str, file: Path = Path("netlist")) -> Netlist:
@@ -48,17 +69,10 @@ def parse_netlist(text: str, file: Path = Path("netlist")) -> Netlist:
     reader = CardReader(dialect_of(text, file))
     every_card = reader.read(text, file)
     notes = reader.notes
-    top = sort_cards(every_card)
-    scope = _top_scope(top, reader.dialect, notes)
-    cards = chosen_cards(top, scope)
-    settings = read_settings(cards + scripted_options(reader.scripted, notes), scope, notes)
-    scope.set_temperature(settings.celsius)
-    expander = Expander(file, reader.headings, reader.missing, settings, notes)
-    expander.expand(Instance(top, scope, _global_nodes(every_card)), cards)
-    if not expander.elements:
-        raise InputError(f"{file}: no circuit elements found; give a SPICE netlist or a measurement")
+    deck = _Deck(file, reader, sort_cards(every_card), _global_nodes(every_card))
+    expander, cards, scope = deck.expanded({}, notes)
+    settings = expander.settings
     circuit = _circuit(expander)
-    settings.check_fit_for(circuit, {card.head[0].upper() for card in expander.cards.values()})
     span = analysis_span(cards, reader.scripted, scope, notes)
     measured = measured_nodes(cards, reader.scripted, circuit)
     notes += _where_tables_end(expander.findings.table_spans_hz, span)
@@ -72,12 +86,48 @@ def parse_netlist(text: str, file: Path = Path("netlist")) -> Netlist:
         notes=tuple(dict.fromkeys(notes)),
         vendor_models=tuple(vendor_models),
         named_sources=named_sources(cards, circuit),
+        steps=tuple(read_steps(cards, scope)),
+        settable=frozenset([TEMPERATURE, *((Varies.PARAMETER, name) for name in scope.parameters), *expander.settable]),
+        reread=deck.circuit,
     )
 
 
-def _top_scope(top: Block, dialect: Dialect, notes: list[str]) -> Scope:
+@dataclass(frozen=True)
+class _Deck:
+    """A netlist's cards, from which its circuit is made in any case."""
+
+    file: Path
+    reader: CardReader
+    top: Block
+    global_nodes: dict[str, str]
+
+    def expanded(self, chosen: Chosen, notes: list[str]) -> tuple[Expander, list[Card], Scope]:
+        """The elements, with the cards that .if leaves in and the parameters."""
+        scope = _top_scope(self.top, self.reader.dialect, chosen, notes)
+        cards = chosen_cards(self.top, scope)
+        settings = read_settings(cards + scripted_options(self.reader.scripted, notes), scope, notes)
+        settings.chosen = chosen
+        scope.set_temperature(settings.celsius)
+        expander = Expander(self.file, self.reader.headings, self.reader.missing, settings, notes)
+        expander.expand(Instance(self.top, scope, self.global_nodes), cards)
+        if not expander.elements:
+            raise InputError(f"{self.file}: no circuit elements found; give a SPICE netlist or a measurement")
+        return expander, cards, scope
+
+    def circuit(self, chosen: Chosen) -> Circuit:
+        """The whole circuit with these settings."""
+        expander, _, _ = self.expanded(chosen, [])
+        circuit = _circuit(expander)
+        return circuit.with_elements(*_shunts(circuit, expander.settings))
+
+
+def _top_scope(top: Block, dialect: Dialect, chosen: Chosen, notes: list[str]) -> Scope:
     parameters, functions = definitions(top, notes)
-    return Scope(parameters | stepped_parameters(top.body, notes), functions, dialect)
+    for name, first in first_values(top.body).items():
+        is_a_potentiometer = name not in parameters and wiper_of(name) in parameters
+        parameters[wiper_of(name) if is_a_potentiometer else name] = first
+    parameters |= {name: repr(value) for (varies, name), value in chosen.items() if varies is Varies.PARAMETER}
+    return Scope(parameters, functions, dialect)
 
 
 def _global_nodes(cards: list[Card]) -> dict[str, str]:
@@ -88,8 +138,10 @@ def _global_nodes(cards: list[Card]) -> dict[str, str]:
 def _circuit(expander: Expander) -> Circuit:
     check_sensed_nodes(expander.elements, expander.findings.sensed_nodes)
     check_couplings(expander.elements, expander.cards)
-    elements = with_ammeters(expander.elements, expander.cards, expander.stand_ins)
-    circuit = Circuit(tuple(elements), models=expander.simulated_models)
+    metered = with_ammeters(expander.elements, expander.cards, expander.stand_ins)
+    elements, packages = unpacked(metered, expander.calls)
+    circuit = Circuit(tuple(elements), models=expander.simulated_models, packages=packages)
+    expander.settings.check_fit_for(circuit, {card.head[0].upper() for card in expander.cards.values()})
     if circuit.is_linear:  # of the options, only the temperature matters, to its noise
         return replace(circuit, options=tuple(pair for pair in expander.settings.for_ngspice if pair[0] == "temp"))
     nodes = set(circuit.nodes)

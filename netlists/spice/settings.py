@@ -1,17 +1,17 @@
 """What a netlist's directives say of the whole circuit. One that could change it, and is not honoured, is refused."""
 
 import math
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from ...base.errors import InputError
-from ...base.text import one_line, quoted
-from ..circuit import GROUND, Circuit
+from ...base.text import quoted
+from ..circuit import GROUND, ROOM_CELSIUS, Circuit
 from . import vocabulary
 from .cards import Card
 from .dialect import Dialect
-from .expression import ROOM_CELSIUS, ExpressionError, Scope
+from .expression import ExpressionError, Scope
+from .steps import TEMPERATURE, Chosen, Varies, temperature_words
 
 _TRUTHS = {"true": "1", "false": "0"}
 _ABSOLUTE_ZERO = -273.15
@@ -22,6 +22,7 @@ class Settings:
     """The temperatures, the options for ngspice, and what options add to every node or coil.
 
     `unhonoured` and `least_ohms` have the options that are harmless only where there is nothing for them to change.
+    What is `chosen` for one case wins over what the file says.
     """
 
     given_celsius: float | None = None
@@ -32,11 +33,16 @@ class Settings:
     coil_ohms: float = 0.0
     unhonoured: dict[str, Card] = field(default_factory=dict)
     least_ohms: dict[str, tuple[float, Card]] = field(default_factory=dict)
+    chosen: Chosen = field(default_factory=dict)
+
+    def value_of(self, element: str) -> float | None:
+        """What the case sets a part to, or a source at DC; None if it leaves that as it is."""
+        return self.chosen.get((Varies.VALUE, element))
 
     @property
     def celsius(self) -> float:
         """The temperature of the circuit."""
-        return ROOM_CELSIUS if self.given_celsius is None else self.given_celsius
+        return self.chosen.get(TEMPERATURE, ROOM_CELSIUS if self.given_celsius is None else self.given_celsius)
 
     @property
     def for_parts(self) -> tuple[float, ...]:
@@ -92,40 +98,14 @@ def ground_synonyms(cards: list[Card]) -> dict[str, str]:
     return {}
 
 
-def stepped_parameters(cards: list[Card], notes: list[str]) -> dict[str, str]:
-    """The first value of each parameter that a .step varies."""
-    first_values = {}
-    for card in cards:
-        if card.head != ".step":
-            continue
-        words = _step_words(card)
-        if len(words) >= 3 and words[0].lower() == "param":
-            first_values[words[1].lower()] = words[2]
-            notes.append(f"{card.place}: .step: used the first value, {one_line(words[1])} = {one_line(words[2])}.")
-        elif not _stepped_temperatures(card):
-            notes.append(f"{card.place}: .step skipped: the values on the elements' own lines were used.")
-    return first_values
-
-
-def _step_words(card: Card) -> list[str]:
-    words = [word for word in card.words[1:] if word.lower() not in ("lin", "dec", "oct", "list")]
-    return [piece for word in words for piece in word.split("=", 1)]
-
-
-def _stepped_temperatures(card: Card) -> list[str]:
-    words = _step_words(card)
-    return words[1:] if words and words[0].lower() == "temp" else []
-
-
 def _read_directive(card: Card, settings: Settings, scope: Scope, notes: list[str]) -> None:
     try:
         if card.head in vocabulary.OPTION_LINES:
             for name, value in _options(card):
                 _set_option(name, value, card, settings, scope, notes)
-        elif card.head == ".temp":
-            _set_temperature(re.findall(r"\{.*?\}|'.*?'|[^\s=,]+", card.text)[1:], card, settings, scope, notes)
-        elif card.head == ".step":
-            _set_temperature(_stepped_temperatures(card), card, settings, scope, notes)
+        elif card.head in (".temp", ".step"):
+            for first in temperature_words(card)[:1]:
+                settings.given_celsius = _celsius(scope.number(first), card)
         elif card.head.startswith(".") and not vocabulary.HARMLESS_DIRECTIVES.fullmatch(card.head):
             raise card.error(
                 f"{quoted(card.head)} is not supported, and skipping it could change the circuit; "
@@ -133,13 +113,6 @@ def _read_directive(card: Card, settings: Settings, scope: Scope, notes: list[st
             )
     except ExpressionError as error:
         raise card.error(str(error)) from None
-
-
-def _set_temperature(words: list[str], card: Card, settings: Settings, scope: Scope, notes: list[str]) -> None:
-    if words:
-        settings.given_celsius = _celsius(scope.number(words[0]), card)
-    if len(words) > 1:
-        notes.append(f"{card.place}: {card.head}: used the first temperature, {settings.celsius:g} °C.")
 
 
 def _celsius(value: float, card: Card) -> float:

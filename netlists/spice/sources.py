@@ -30,6 +30,8 @@ def read_source(c: Context, words: list[str]) -> list[Element]:
     found |= _keyword_values(c, plain)
     found |= {key: c.scope.number(options.pop(key)) for key in ("dc", "ac", "acmag", "portnum", "z0") if key in options}
     options = {key: value for key, value in options.items() if key not in _OF_A_TRANSIENT}
+    if (chosen := c.settings.value_of(c.name)) is not None:
+        found["dc"] = chosen
     if c.kind == "I" and "dc" in found:
         found["dc"] *= c.scope.number(options.pop("m", "1"))
     if "portnum" in found or "z0" in found:

@@ -155,6 +155,7 @@ def _renamed(circuit: Circuit, nodes: dict[str, str], names: dict[str, str], mod
         circuit,
         elements=tuple(map(in_element, circuit.elements)),
         subcircuits=(),
+        packages=(),
         models=tuple(replace(model, name=models[model.name]) for model in circuit.models),
         first_guesses=tuple((nodes[node], volts) for node, volts in circuit.first_guesses if node in nodes),
     )

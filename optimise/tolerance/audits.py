@@ -8,13 +8,14 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.errors import UnsolvedError
 from ...netlists.circuit import GROUND
-from ...sim.analyses.benches import in_case
+from ...sim.analyses.benches import in_view
 from ...sim.analyses.checks import AS_BUILT, Check, at_most, outcome
 from ...sim.analyses.readings import Volts, across
 from ...sim.engines.simulators import Engine, quickest_for
 from ...sim.poles.resonances import resonances
 from ...sim.verdicts.judging import judge_response
 from ...spec.parts.building import Built
+from ...spec.requirements.requirement import Requirement
 from ...spec.under_test import CircuitUnderTest
 from .scoring import Run, Scorer
 from .tallying import Tally
@@ -38,7 +39,7 @@ def fine_enough(
 ) -> tuple[Trials, list[Check]]:
     """The trials on a grid; where narrow features could slip between its points, some get the full verdict too."""
     trials = Trials.of(under_test, built, engine, _POINTS[0] if points is None else points, in_full=in_full)
-    if not _could_hide_features(trials):
+    if not trials.sweeps_anything or not _could_hide_features(trials):
         return trials, []
     draws = trials.sampler.trials(seed, range(_AUDITED))
     simulator = engine if in_full else quickest_for(trials.circuit, engine)
@@ -65,12 +66,18 @@ def fine_enough(
 def _could_hide_features(trials: Trials) -> bool:
     under_test = trials.under_test
     circuit = trials.circuit
-    if has_spurs(under_test.design.parts) or any(r.measure.follows_phase for r in trials.requirements):
+    if has_spurs(under_test.design.parts) or any(map(_has_features_of_its_own, trials.requirements)):
         return True
-    if under_test.prediction:
+    if under_test.prediction and under_test.case is None:
         return len(under_test.prediction.poles) > _PLAIN_POLES
     has_own_spurs = any("LSER_" in element.name or "CPAR_" in element.name for element in circuit.elements)
     return has_own_spurs or circuit.uses_frequency or _has_narrow_poles(trials)
+
+
+def _has_features_of_its_own(requirement: Requirement) -> bool:
+    """A phase has its turns, a quotient has the zeros of its divisor, and a curve from a file has its corners."""
+    has_corners = requirement.target is not None and bool(requirement.target.frequency_hz)
+    return requirement.measure.follows_phase or requirement.measure.signal == "derived" or has_corners
 
 
 def _has_narrow_poles(trials: Trials) -> bool:
@@ -112,19 +119,22 @@ def _disagreement(trials: Trials, run: Run, draw: Floats, quick: Volts) -> float
     for view, probe in run.probes.items():
         if not set(probe.output) <= {GROUND, *quick}:
             continue
-        fast = across(quick, probe.output)
+        bench = in_view(benches, view)
         try:
-            slow = in_case(benches[view.port], view.case).measure(trials.segments).ratio
+            _, full = bench.voltages(bench.probe.nodes, trials.segments)
         except UnsolvedError:
-            return 0.0 if np.isnan(fast).all() else math.inf
+            return 0.0 if np.isnan(across(quick, probe.output)).all() else math.inf
         curve = curves[view.port]
-        floor = _DEPTH * max(abs(slow).max(), curve.peak() if curve else 1.0)
-        errors.append(np.nan_to_num(abs(fast - slow) / np.maximum(abs(slow), floor), nan=math.inf).max())
+        for fast_pair, slow_pair in zip(probe.readings, bench.probe.readings, strict=True):
+            slow = across(full, slow_pair)
+            floor = _DEPTH * max(abs(slow).max(), curve.peak() if curve else 1.0)
+            error = abs(across(quick, fast_pair) - slow) / np.maximum(abs(slow), floor)
+            errors.append(np.nan_to_num(error, nan=math.inf).max())
     return float(max(errors))
 
 
 def replay_figures(trials: Trials, engine: Engine, seed: int, total: Tally) -> list[Check]:
-    """A few trials' figures of time, noise and power, worked out again as closely as the nominal ones are."""
+    """A few trials' figures of time, noise, power and margins, worked out again as closely as the nominal ones are."""
     scorer = trials.scorer
     if isinstance(scorer, Scorer):
         return []

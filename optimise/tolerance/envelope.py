@@ -9,8 +9,8 @@ from ...sim.analyses import readings
 from ...sim.engines.simulators import Engine
 from ...spec.measures.bands import Span
 from ...spec.measures.table import MEASURES
-from ...spec.parts.building import Built
 from ...spec.requirements.requirement import Requirement
+from ...spec.under_test import CircuitUnderTest
 from .trials import Trials
 
 _TRIALS = 1000
@@ -29,9 +29,10 @@ class Envelope:
     trials: int
 
 
-def envelope_of(trials: Trials, built: Built, engine: Engine, seed: int, count: int) -> Envelope:
-    """The main output over a wide sweep, in the first of a run's `count` trials."""
-    under_test = trials.under_test
+def envelope_of(under_test: CircuitUnderTest, trials: Trials, engine: Engine, seed: int, count: int) -> Envelope:
+    """The main output over a wide sweep, in no case, in the first of a run's `count` trials."""
+    built = under_test.built
+    assert built
     main = under_test.main
     low = main.bands.edges[0]
     high = main.bands.edges[-1]

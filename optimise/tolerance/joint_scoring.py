@@ -1,4 +1,4 @@
-"""Scoring trials on time, noise and power as well as on the sweep."""
+"""Scoring trials on time, noise, power and margins as well as on the sweep."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,6 +14,7 @@ from ...netlists.probe import Probe
 from ...sim.analyses.checks import AS_BUILT, Check
 from ...sim.analyses.subject import Subject
 from ...sim.engines.simulators import Engine
+from ...sim.trials.solvers import Job
 from ...sim.verdicts.figures import Gauges, judge_figures
 from ...spec.measures.table import FILL
 from ...spec.requirements.requirement import Requirement
@@ -33,14 +34,12 @@ class JointScorer:
     requirements: tuple[Requirement, ...]
 
     @staticmethod
-    def of(
-        sweep: Scorer, asked: Sequence[Requirement], under_test: CircuitUnderTest, circuit: Circuit, engine: Engine
-    ) -> "JointScorer":
-        """For all that is `asked` of a flat circuit, of which `sweep` scores its share."""
+    def of(sweep: Scorer, asked: Sequence[Requirement], under_test: CircuitUnderTest, job: Job) -> "JointScorer":
+        """For all that is `asked` of a job's circuit, of which `sweep` scores its share."""
         unswept = [requirement for requirement in asked if not requirement.measure.is_swept]
-        subject = Subject(under_test, circuit, sweep.probes, engine)
+        subject = Subject(under_test, job.circuit, sweep.probes, job.engine)
         points = len(sweep.frequency_hz) // _FEWER_POINTS
-        return JointScorer(sweep, Gauges.of(subject, unswept, sweep.sampler.elements, points), tuple(asked))
+        return JointScorer(sweep, Gauges.of(subject, unswept, job.varied, points, job.ranges), tuple(asked))
 
     @property
     def sampler(self) -> Sampler:
@@ -88,11 +87,13 @@ def _error(requirement: Requirement, quick: float, full: Check) -> float:
     """The difference as a share of the figure or of its bound, whichever is greater.
 
     It does not count where both miss the bound. Nor does it for a settling time that both meet: that jumps by half a
-    cycle as a lobe of the ringing leaves the band. The room for a wire is the nominal coil's in every trial.
+    cycle as a lobe of the ringing leaves the band. The room for a wire is the nominal coil's in every trial,
+    and a gain margin may be unbounded on one grid and merely vast on another.
     """
     passes = bool(requirement.margin(np.asarray(quick)) >= -requirement.rounding)
     agrees = passes == full.passed
-    if not full.judged or requirement.measure is FILL or (agrees and (not passes or requirement.within)):
+    may_jump = requirement.within or math.inf in (quick, full.value)
+    if not full.judged or requirement.measure is FILL or (agrees and (not passes or may_jump)):
         return 0.0
     difference = abs(float(quick) - full.value) / (max(abs(full.value), abs(full.limit)) or 1)
     return difference if math.isfinite(difference) else math.inf

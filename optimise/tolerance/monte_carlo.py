@@ -1,7 +1,7 @@
 """Monte Carlo yield."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -10,18 +10,17 @@ from ...base.display import Displayed
 from ...base.errors import InputError, SimulatorError
 from ...base.limits import MAX_TRIALS
 from ...netlists.passivity import is_passive
-from ...sim.analyses.checks import AS_BUILT, Check, outcome
-from ...sim.analyses.stability import unknown_stability
+from ...sim.analyses.checks import AS_BUILT, Check, outcome, unjudged
 from ...sim.engines.pool import in_parallel
 from ...sim.engines.simulators import Engine
-from ...spec.parts.building import Built
+from ...sim.verdicts.cases import naming_the_case
 from ...spec.under_test import CircuitUnderTest
 from .audits import fine_enough, replay, replay_figures
 from .envelope import Envelope, envelope_of
+from .lot import Lot
 from .sampling import CHUNK
 from .sensitivity import Sensitivity, sensitivities
 from .tallying import Tally, Task, tally
-from .trials import Trials
 
 _CHUNKS_PER_TASK = 64
 _TASKS_PER_JOB = 32
@@ -67,6 +66,7 @@ class ToleranceResult(Displayed):
     checks: tuple[Check, ...]
     envelope: Envelope | None = None
     notice: str = ""
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<ToleranceResult {self.name}: yield {self.yield_:.2%} of {self.trials:,} trials>"
@@ -90,6 +90,11 @@ class ToleranceResult(Displayed):
         """Whether the replays agree, and the yield is at least what the design demands."""
         return outcome(self.checks) == "PASS"
 
+    def checks_beyond(self, nominal: Iterable[Check]) -> list[Check]:
+        """Its checks, but for those that say again what is known of the nominal board."""
+        known = {check.label for check in nominal}
+        return [check for check in self.checks if check.label not in known]
+
     @property
     def exit_status(self) -> int:
         """0 passed, 1 a check failed."""
@@ -106,7 +111,6 @@ def run_tolerance(
     points: int | None = None,
     jobs: int = 1,
     progress: Progress | None = None,
-    built: Built | None = None,
     envelope: bool = False,
 ) -> ToleranceResult:
     """Run `count` trials, or as many as `effort` allows.
@@ -114,35 +118,39 @@ def run_tolerance(
     A shortcut's are then sampled again in `engine`. If the two disagree, all are run there instead.
     """
     design = under_test.design
-    built = built or under_test.built
+    built = under_test.built
     if count is not None and not 1 <= count <= MAX_TRIALS:
         raise InputError(f"--trials: give a number from 1 to {MAX_TRIALS:,}")
     if seed < 0:
         raise InputError("--seed: give a whole number from 0 up")
     if not built or not design.parts.tolerance:
         raise InputError(f'{design.label}: [parts] tolerance: is missing; add one, such as {{ L = "5%", C = "2%" }}')
-    trials, audits = fine_enough(under_test, built, engine, seed, points)
-    if not trials.variables and any(design.parts.tolerance.values()):
+    lot, audits = _lot(under_test, engine, seed, points)
+    if not lot.variables and any(design.parts.tolerance.values()):
         raise InputError(
             f"{design.label}: [parts] tolerance: it matches no part of this circuit; name a kind that is there"
         )
-    run = _run(trials, count, effort, seed, jobs, progress)
-    checks = [replay(trials, seed, run.count, run.total)] if trials.is_shortcut else []
-    notice = engine.notice
-    if outcome(checks) == "FAIL":
-        checks = []
-        notice = f"{notice} {_RUN_AGAIN.format(engine.name)}".strip()
-        trials, audits = fine_enough(under_test, built, engine, seed, points, in_full=True)
-        run = _run(trials, count, effort, seed, jobs, progress)
+
+    run = _run(lot, count, effort, seed, jobs, progress)
+    replays = {
+        each.under_test.case_name: replay(each, seed, run.count, run.total) for each in lot.cases if each.is_shortcut
+    }
+    notices = [engine.notice]
+    if doubted := {name for name, check in replays.items() if not check.passed}:
+        replays = {name: check for name, check in replays.items() if check.passed}
+        notices.append(_RUN_AGAIN.format(engine.name))
+        lot, audits = _lot(under_test, engine, seed, points, in_full=doubted)
+        run = _run(lot, count, effort, seed, jobs, progress)
+
     count = run.count
     total = run.total
-    checks += audits
-    checks += replay_figures(trials, engine, seed, total)
-    checks += trials.unjudged
-    if trials.stability.doubt:
-        checks.append(unknown_stability(AS_BUILT, trials.stability.doubt, "trials that oscillate", "trials"))
-    if note := trials.stability.note:
-        notice = f"{notice} {note[0].upper()}{note[1:]}.".strip()
+    figures = [check for each in lot.cases for check in replay_figures(each, engine, seed, total)]
+    checks = _greatest_of_each([*replays.values(), *audits, *figures])
+    checks += [check for each in lot.cases for check in each.unjudged]
+    if doubt := next((stability.doubt for stability in lot.stabilities if stability.doubt), ""):
+        checks.append(unjudged("trials that oscillate", AS_BUILT, doubt))
+    if note := next((stability.note for stability in lot.stabilities if stability.note), ""):
+        notices.append(f"{note[0].upper()}{note[1:]}.")
     if design.parts.min_yield is not None:
         checks.append(_least_yield(total.passes / count, design.parts.min_yield))
     return ToleranceResult(
@@ -151,13 +159,39 @@ def run_tolerance(
         trials=count,
         passes=total.passes,
         seed=seed,
-        points=len(trials.scorer.frequency_hz),
-        failures=_failures(trials, total, count),
+        points=lot.points,
+        failures=_failures(lot, total, count),
         sensitivities=run.ranked,
         checks=tuple(checks),
-        envelope=envelope_of(trials, built, engine, seed, count) if envelope else None,
-        notice=notice,
+        envelope=envelope_of(under_test, lot.cases[0], engine, seed, count) if envelope else None,
+        notice=" ".join(filter(None, notices)),
+        warnings=under_test.warnings,
     )
+
+
+def _lot(
+    under_test: CircuitUnderTest, engine: Engine, seed: int, points: int | None, in_full: Collection[str] = ()
+) -> tuple[Lot, list[Check]]:
+    """The trials of each case, and the audits of their grids. The cases that are named `in_full` take no shortcut."""
+    cases = []
+    audits = []
+    for each in under_test.judged_as:
+        assert each.built
+        with naming_the_case(each):
+            trials, own = fine_enough(each, each.built, engine, seed, points, in_full=each.case_name in in_full)
+            _ = trials.stability  # now, while this case's devices are still known
+        cases.append(trials)
+        audits += own
+    return Lot(tuple(cases)), audits
+
+
+def _greatest_of_each(audits: Sequence[Check]) -> list[Check]:
+    """Each audit once, as it came out in the case with the greatest error."""
+    found: dict[str, Check] = {}
+    for check in audits:
+        if check.label not in found or check.value > found[check.label].value:
+            found[check.label] = check
+    return list(found.values())
 
 
 @dataclass(frozen=True)
@@ -167,36 +201,37 @@ class _Run:
     ranked: tuple[Sensitivity, ...]
 
 
-def _run(trials: Trials, count: int | None, effort: Effort, seed: int, jobs: int, progress: Progress | None) -> _Run:
-    ranked, scale = sensitivities(trials)
-    count = count or _affordable(trials, effort)
-    whole = Task(trials.scorer, trials.stability, scale, seed, range(count))
-    tallies = _tallies(_tasks(whole, trials, jobs), _worth(trials, count, jobs), progress)
+def _run(lot: Lot, count: int | None, effort: Effort, seed: int, jobs: int, progress: Progress | None) -> _Run:
+    ranked, scale = sensitivities(lot)
+    count = count or _affordable(lot, effort)
+    whole = Task(lot.scorer, lot.stabilities, scale, seed, range(count))
+    tallies = _tallies(_tasks(whole, lot, jobs), _worth(lot, count, jobs), progress)
     return _Run(count, reduce(Tally.__add__, tallies), ranked)
 
 
-def _affordable(trials: Trials, effort: Effort) -> int:
-    """The default count: for a circuit that is slow or has devices, the largest round one that the effort pays for."""
-    if trials.is_quick and trials.circuit.is_linear:
+def _affordable(lot: Lot, effort: Effort) -> int:
+    """The default count: with devices, several cases or slow trials, the largest round one that the effort pays for."""
+    if lot.is_quick and len(lot.cases) == 1 and lot.cases[0].circuit.is_linear:
         return effort.trials
-    cost = trials.cost + trials.stability.cost
+    cost = lot.cost + sum(stability.cost for stability in lot.stabilities)
     fitting = [count for count in _SLOW_COUNTS if count * cost <= effort.operations and count <= effort.trials]
     return max(fitting, default=_SLOW_COUNTS[0])
 
 
-def _worth(trials: Trials, count: int, jobs: int) -> int:
+def _worth(lot: Lot, count: int, jobs: int) -> int:
     """The jobs to use: one, if the work is small."""
-    if trials.is_quick:
-        return jobs if count * len(trials.scorer.frequency_hz) > _SMALL_JOB else 1
-    return jobs if count > _SMALL_SLOW_JOB else 1
+    sweeps = count * len(lot.cases)
+    if lot.is_quick:
+        return jobs if sweeps * lot.points > _SMALL_JOB else 1
+    return jobs if sweeps > _SMALL_SLOW_JOB else 1
 
 
-def _tasks(whole: Task, trials: Trials, jobs: int) -> list[Task]:
+def _tasks(whole: Task, lot: Lot, jobs: int) -> list[Task]:
     count = len(whole.trials)
     chunks = min(max(count // (CHUNK * _TASKS_PER_JOB * jobs), 1), _CHUNKS_PER_TASK)
     step = CHUNK * chunks
-    if not trials.is_quick:
-        step = _MIDDLING_TASK if trials.cost < _SLOW_TRIAL else _SLOW_TASK
+    if not lot.is_quick:
+        step = _MIDDLING_TASK if lot.cost < _SLOW_TRIAL * len(lot.cases) else _SLOW_TASK
     return [replace(whole, trials=whole.trials[start : start + step]) for start in range(0, count, step)]
 
 
@@ -217,10 +252,11 @@ def _least_yield(share: float, least: float) -> Check:
     return Check("yield", AS_BUILT, share >= least, 100 * share, 100 * least, "%", at_most=False)
 
 
-def _failures(trials: Trials, total: Tally, count: int) -> dict[str, float]:
+def _failures(lot: Lot, total: Tally, count: int) -> dict[str, float]:
     shares: dict[str, float] = {}
-    for requirement, failed in zip(trials.requirements, total.failures, strict=True):
-        shares[requirement.name] = max(float(failed / count), shares.get(requirement.name, 0))
-    if not is_passive(trials.circuit) and not trials.stability.doubt:
+    for requirement, failed in zip(lot.requirements, total.failures, strict=True):
+        shares[requirement.label] = max(float(failed / count), shares.get(requirement.label, 0))
+    could_oscillate = not all(is_passive(each.circuit) for each in lot.cases)
+    if could_oscillate and not any(stability.doubt for stability in lot.stabilities):
         shares["stability"] = total.unstable / count
     return shares

@@ -1,14 +1,14 @@
 """From random draws to the margin on each requirement."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import Complexes, Floats
-from ...netlists.cases import PLAIN
-from ...netlists.probe import Probe
+from ...base.arrays import Complexes, Factors, Floats
+from ...netlists.probe import Probe, under_drive
+from ...netlists.setups.setup import PLAIN
 from ...sim.analyses.extremes import within
 from ...sim.analyses.readings import Solved
 from ...sim.trials.solvers import Solver
@@ -22,11 +22,19 @@ _UNSOLVED = -1e3  # the margin of a trial that has no solution
 
 @dataclass(frozen=True)
 class Run:
-    """One circuit that each trial is solved as: the solver gives the voltages of `nodes`, and `probes` read them."""
+    """One circuit that each trial is solved as. A solver for each drive gives `nodes`, and `probes` read them."""
 
-    solver: Solver
+    solvers: tuple[Solver, ...]
     nodes: tuple[str, ...]
     probes: Mapping[View, Probe]
+
+    def blocks(self, factors: Factors, trials: int) -> Iterator[tuple[slice, dict[str, Complexes]]]:
+        """For each block of trials, each node's voltage under each drive. The arrays may be reused."""
+        for drives in zip(*(solver.blocks(factors, trials) for solver in self.solvers), strict=True):
+            volts: dict[str, Complexes] = {}
+            for drive, (_, rows) in enumerate(drives):
+                volts |= {under_drive(node, drive): row for node, row in zip(self.nodes, rows, strict=True)}
+            yield drives[0][0], volts
 
 
 @dataclass(frozen=True)
@@ -51,10 +59,18 @@ class _Extreme:
 
 
 @dataclass(frozen=True)
+class _Sources:
+    """The rows of the extremes that are a requirement's `own`, and of those whose highest it refers to."""
+
+    own: list[int]
+    references: list[int]
+
+
+@dataclass(frozen=True)
 class Scorer:
     """Requirements, judged at fixed frequencies. `probes` and `passbands` are by output.
 
-    The first of the `runs` is the plain case. If a delay is bounded, they have the frequencies that `Solved` needs.
+    The first of the `runs` is the plain set-up. If a delay is bounded, they have the frequencies that `Solved` needs.
     """
 
     sampler: Sampler
@@ -72,8 +88,8 @@ class Scorer:
             pairs = zip(self._extremes, found, strict=True)
             own = [(extreme, row) for extreme, row in pairs if extreme.curve.view in run.probes]
             curves = {extreme.curve for extreme, _ in own}
-            for block, rows in run.solver.blocks(factors, len(draws)):
-                solved = Solved(dict(zip(run.nodes, rows, strict=True)), self.frequency_hz)
+            for block, volts in run.blocks(factors, len(draws)) if own else ():
+                solved = Solved(volts, self.frequency_hz)
                 sizes = {curve: self._sizes(curve, solved, run.probes[curve.view]) for curve in curves}
                 for extreme, row in own:
                     size = sizes[extreme.curve][:, extreme.where]
@@ -81,55 +97,77 @@ class Scorer:
                         size = size * extreme.weights
                     reduction = np.maximum if extreme.highest else np.minimum
                     reduction.reduce(size, axis=1, out=row[block])
-        return self._to_margins(found * np.array([extreme.scale for extreme in self._extremes])[:, None])
+        return self._to_margins(found * np.array([extreme.scale for extreme in self._extremes]).reshape(-1, 1))
 
     def voltages(self, draws: Floats, run: Run | None = None) -> dict[str, Complexes]:
-        """Each node's voltage, by trial and frequency; by default in the plain case."""
-        run = run or self.runs[0]
+        """Each node's voltage, by trial and frequency; by default in the plain set-up."""
         points = len(self.frequency_hz)
-        whole = np.empty((len(run.nodes), len(draws), points), dtype=complex)
-        for block, rows in run.solver.blocks(self.sampler.factors(draws), len(draws)):
-            whole[:, block] = rows[:, :, :points]
-        return dict(zip(run.nodes, whole, strict=True))
+        whole: dict[str, Complexes] = {}
+        for block, volts in (run or self.runs[0]).blocks(self.sampler.factors(draws), len(draws)):
+            for node, rows in volts.items():
+                if node not in whole:
+                    whole[node] = np.empty((len(draws), points), dtype=complex)
+                whole[node][block] = rows[:, :points]
+        return whole
 
     @cached_property
-    def _extremes(self) -> list[_Extreme]:
-        """One for each requirement, and then the peak of each passband that any of them refers to."""
-        found = [self._worst_of(requirement) for requirement in self.requirements]
-        for view in dict.fromkeys(r.view for r in self.requirements if r.measure.over_peak):
-            level = _Curve(view, "response", magnitude)
-            spans = self.passbands[view.port]
-            found += [_Extreme(level, within(self.frequency_hz, span), highest=True) for span in spans]
-        return found
+    def _plan(self) -> tuple[list[_Extreme], list[_Sources]]:
+        """The extremes to find, and which of them each requirement's value comes from."""
+        extremes: list[_Extreme] = []
+        references: dict[tuple[_Curve, Span], int] = {}
 
-    def _worst_of(self, requirement: Requirement) -> _Extreme:
+        def row_of(extreme: _Extreme) -> int:
+            extremes.append(extreme)
+            return len(extremes) - 1
+
+        def reference(curve: _Curve, span: Span) -> int:
+            if (curve, span) not in references:
+                references[curve, span] = row_of(_Extreme(curve, within(self.frequency_hz, span), highest=True))
+            return references[curve, span]
+
+        sources = []
+        for requirement in self.requirements:
+            sides = (False, True) if requirement.measure.distance else (requirement.is_ceiling,)
+            level = _Curve(requirement.view, requirement.measure.signal, magnitude)
+            spans = requirement.reference_spans(self.passbands[requirement.port])
+            own = [row_of(self._extreme_of(requirement, highest=side)) for side in sides]
+            sources.append(_Sources(own, [reference(level, span) for span in spans]))
+        return extremes, sources
+
+    @property
+    def _extremes(self) -> list[_Extreme]:
+        return self._plan[0]
+
+    def _extreme_of(self, requirement: Requirement, *, highest: bool) -> _Extreme:
         measure = requirement.measure
         where = within(self.frequency_hz, requirement.span)
-        weights = requirement.weights(self.frequency_hz[where]) if requirement.contour else None
-        if measure.over_span:
+        is_weighted = requirement.contour or requirement.target
+        weights = requirement.weights(self.frequency_hz[where]) if is_weighted else None
+        if measure.over_span and not measure.distance:
             curve = _Curve(requirement.view, measure.signal, measure.size, requirement.span)
-            return _Extreme(curve, slice(None), requirement.is_ceiling, weights)
+            return _Extreme(curve, slice(None), highest, weights)
+
         probe = self.probes[requirement.port]
-        is_plain = requirement.case == PLAIN and probe.is_resistive and not probe.reference
+        is_plain = requirement.setup == PLAIN and probe.is_resistive and not probe.reference
         if measure.signal == "s21" and measure.is_level and is_plain:
             # S21 is then the response but for a constant, and its magnitude need not be worked out apart.
             curve = _Curve(requirement.view, "response", magnitude)
-            return _Extreme(curve, where, requirement.is_ceiling, weights, probe.transducer_scale)
-        return _Extreme(_Curve(requirement.view, measure.signal, measure.size), where, requirement.is_ceiling, weights)
+            return _Extreme(curve, where, highest, weights, probe.transducer_scale)
+        return _Extreme(_Curve(requirement.view, measure.signal, measure.size), where, highest, weights)
 
     def _sizes(self, curve: _Curve, solved: Solved, probe: Probe) -> Floats:
         signal = solved.signal(curve.signal, probe)
         return curve.size(signal[:, within(self.frequency_hz, curve.span)] if curve.span else signal)
 
     def _to_margins(self, found: Floats) -> Floats:
-        count = len(self.requirements)
-        peaks: dict[View, Floats] = {}
-        for extreme, row in zip(self._extremes[count:], found[count:], strict=True):
-            peaks[extreme.curve.view] = np.maximum(peaks.get(extreme.curve.view, row), row)
-        margins = np.empty((found.shape[1], count))
-        for column, (requirement, size) in enumerate(zip(self.requirements, found, strict=False)):
-            if requirement.measure.over_peak:
-                with np.errstate(invalid="ignore"):
-                    size = size / peaks[requirement.view]
-            margins[:, column] = requirement.margin(requirement.measure.scale.value(size)) + requirement.rounding
-        return np.asarray(np.nan_to_num(margins, nan=_UNSOLVED))
+        margins = np.empty((found.shape[1], len(self.requirements)))
+        for column, (requirement, sources) in enumerate(zip(self.requirements, self._plan[1], strict=True)):
+            measure = requirement.measure
+            sizes = found[sources.own]
+            with np.errstate(invalid="ignore", divide="ignore"):
+                if sources.references:
+                    sizes = sizes / found[sources.references].max(0)
+                values = measure.scale.value(sizes)
+                value = measure.distance(values.T).max(1) if measure.distance else values[0]
+            margins[:, column] = requirement.margin(value) + requirement.rounding
+        return np.asarray(np.nan_to_num(margins, nan=_UNSOLVED, posinf=-_UNSOLVED, neginf=_UNSOLVED))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...spec.requirements.requirement import Requirement
-from .trials import Trials
+from .lot import Lot
 
 _MOST_DB = 150.0  # a greater margin is the depth of a null, which only rounding sets
 
@@ -21,7 +21,7 @@ class Sensitivity:
     requirement: Requirement
 
 
-def sensitivities(trials: Trials) -> tuple[tuple[Sensitivity, ...], Floats]:
+def sensitivities(trials: Lot) -> tuple[tuple[Sensitivity, ...], Floats]:
     """The parts ranked, and a scale for each requirement by which margins in dB and in seconds compare."""
     steps = np.diag([variable.tolerance for variable in trials.variables])
     margins = trials.scorer.margins(1 + np.r_[np.zeros((1, len(steps))), steps, -steps])

@@ -1,5 +1,6 @@
 """Counting the trials that pass. This is all that a Monte Carlo worker loads, so it imports little."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Protocol
@@ -7,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.arrays import Floats
+from ...base.arrays import Flags, Floats
 from ...sim.trials.stability import TrialStability
 from .sampling import CHUNK, Sampler
 
@@ -26,11 +27,34 @@ class Scores(Protocol):
 
 
 @dataclass(frozen=True)
+class Scorers:
+    """One for each case, all of which take the same draws."""
+
+    each: tuple[Scores, ...]
+
+    @property
+    def sampler(self) -> Sampler:
+        """What makes the draws."""
+        return self.each[0].sampler
+
+    def margins(self, draws: Floats) -> Floats:
+        """The margin of each board on each requirement, case after case."""
+        return np.hstack([scorer.margins(draws) for scorer in self.each])
+
+    def unstable(self, draws: Floats, stabilities: Sequence[TrialStability]) -> Flags:
+        """Which boards oscillate in any case."""
+        found = np.zeros(len(draws), dtype=bool)
+        for scorer, stability in zip(self.each, stabilities, strict=True):
+            found |= stability.unstable(scorer.sampler.factors(draws), len(draws))
+        return found
+
+
+@dataclass(frozen=True)
 class Task:
     """A range of a run's trials: whole chunks, or a part of one. `scale` makes margins compare."""
 
-    scorer: Scores
-    stability: TrialStability
+    scorer: Scorers
+    stabilities: tuple[TrialStability, ...]
     scale: Floats
     seed: int
     trials: range
@@ -57,10 +81,9 @@ def tally(task: Task) -> Tally:
 
 
 def _tally_chunk(task: Task, numbers: range) -> Tally:
-    sampler = task.scorer.sampler
-    draws = sampler.trials(task.seed, numbers)
+    draws = task.scorer.sampler.trials(task.seed, numbers)
     margins = task.scorer.margins(draws)
-    unstable = task.stability.unstable(sampler.factors(draws), len(draws))
+    unstable = task.scorer.unstable(draws, task.stabilities)
     least = (margins / task.scale).min(1)
     worst = [(float(least[i]), numbers[i]) for i in np.argsort(least, kind="stable")[:WORST]]
     passes = int(((least >= 0) & ~unstable).sum())

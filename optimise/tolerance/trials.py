@@ -17,9 +17,9 @@ from ...sim.analyses.spacing import landmarks, spread_over
 from ...sim.analyses.sweep import Bench
 from ...sim.engines.one_by_one import LOADING_AN_ELEMENT, OneByOne
 from ...sim.engines.simulators import Engine, Segment, frequencies
-from ...sim.trials.solvers import Job, Rebiased, choose_solver
+from ...sim.trials.solvers import Job, Rebiased, Solver, choose_solver
 from ...sim.trials.stability import TrialStability
-from ...spec.measures.bands import REAL_REACH
+from ...spec.measures.bands import REAL_REACH, Span
 from ...spec.parts.building import Built, Variable
 from ...spec.requirements.requirement import Requirement, View
 from ...spec.tables.parts import Parts
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from .joint_scoring import JointScorer
 
 _SLOW_SEGMENT_POINTS = 32  # ngspice finds the operating point anew for each segment
+_CORNER_SHARE = 2  # one in so many points may go to the corners of target curves
 _READING_A_POINT = 20  # operations that turn a voltage into a level
 _TUNING_REACH = 2.0  # the factor by which a search usually moves a part at most
 
@@ -80,9 +81,10 @@ class Trials:
         requirements = tuple(requirement for requirement in asked if requirement.measure.is_swept)
         probes = {output.name: output.probe for output in under_test.outputs}
         passbands = {output.name: output.bands.passbands(REAL_REACH) for output in under_test.outputs}
-        spans = [r.span for r in requirements or asked]
-        spans += [band for r in requirements if r.measure.over_peak for band in passbands[r.port]]
-        roots = landmarks(under_test, circuit, engine, with_spurs=has_spurs(real))
+        spans = [r.span for r in requirements or asked] or list(passbands[under_test.main.name])
+        spans += [span for r in requirements for span in r.reference_spans(passbands[r.port])]
+        spans += [Span(hz, hz) for hz in _corners(requirements, points // _CORNER_SHARE)]
+        roots = landmarks(under_test, circuit, engine, with_spurs=has_spurs(real) or under_test.case is not None)
         if circuit.devices:
             segments = spread_over(spans, points, roots, _SLOW_SEGMENT_POINTS)
         else:
@@ -98,7 +100,7 @@ class Trials:
             return Trials(under_test, job, varied, segments, runs, scorer)
         from .joint_scoring import JointScorer  # a design that asks for no more than a sweep need not load it
 
-        joint = JointScorer.of(scorer, asked, under_test, circuit, engine)
+        joint = JointScorer.of(scorer, asked, under_test, job)
         return Trials(under_test, job, varied, segments, runs, joint)
 
     @property
@@ -122,14 +124,23 @@ class Trials:
         return self.scorer.requirements
 
     @property
+    def sweeps_anything(self) -> bool:
+        """Whether a sweep shows any of its requirements."""
+        return any(requirement.measure.is_swept for requirement in self.requirements)
+
+    @property
+    def _solvers(self) -> list[Solver]:
+        return [solver for run in self.runs for solver in run.solvers]
+
+    @property
     def is_shortcut(self) -> bool:
         """Whether the sweeps come from the built-in engine, rather than one by one from a full simulator."""
-        return not all(isinstance(run.solver, OneByOne) for run in self.runs)
+        return not all(isinstance(solver, OneByOne) for solver in self._solvers)
 
     @property
     def is_quick(self) -> bool:
         """Whether no trial needs ngspice: not for its sweep, its bias, or its figures of time, noise and power."""
-        needs_ngspice = any(isinstance(run.solver, OneByOne | Rebiased) for run in self.runs)
+        needs_ngspice = any(isinstance(solver, OneByOne | Rebiased) for solver in self._solvers)
         return not needs_ngspice and self._has_quick_figures
 
     @property
@@ -139,7 +150,7 @@ class Trials:
     @property
     def cost(self) -> int:
         """The operations that one trial's margins are worth, at about a nanosecond each."""
-        cost = sum(run.solver.cost + _READING_A_POINT * len(self.scorer.frequency_hz) for run in self.runs)
+        cost = sum(solver.cost + _READING_A_POINT * len(self.scorer.frequency_hz) for solver in self._solvers)
         if not isinstance(self.scorer, Scorer):
             cost += self.scorer.gauges.cost
         if not self._has_quick_figures:
@@ -150,10 +161,13 @@ class Trials:
     def unjudged(self) -> list[Check]:
         """The checks of requirements that no trial can settle."""
         nominal = np.zeros(len(self.requirements))
-        if any(requirement.suspicion for requirement in self.requirements):  # only these depend on the margin
+        if any(requirement.suspicions for requirement in self.requirements):  # only these depend on the margin
             nominal = self.scorer.margins(np.ones((1, len(self.variables))))[0]
-        pairs = zip(self.requirements, nominal, strict=True)
-        slips = [not_judged(each, AS_BUILT, why) for each, margin in pairs if (why := each.slip_at(margin))]
+        values = [
+            each.value_at(margin - each.rounding) for each, margin in zip(self.requirements, nominal, strict=True)
+        ]
+        pairs = zip(self.requirements, values, strict=True)
+        slips = [not_judged(each, AS_BUILT, why) for each, value in pairs if (why := each.slip_at(value))]
         unknown = () if isinstance(self.scorer, Scorer) else self.scorer.gauges.unknown
         return slips + [check for check in unknown if check.name not in {slip.name for slip in slips}]
 
@@ -170,16 +184,28 @@ class Trials:
 def _runs(
     job: Job, probes: Mapping[str, Probe], requirements: Sequence[Requirement], *, in_full: bool
 ) -> Iterator[Run]:
-    """One for each circuit that the cases make of the job's, the plain one first."""
+    """One for each circuit that the set-ups make of the job's, the plain one first."""
     views = dict.fromkeys([*map(View, probes), *(requirement.view for requirement in requirements)])
-    by_circuit: dict[Circuit, dict[View, Probe]] = {}
+    by_circuits: dict[tuple[Circuit, ...], dict[View, Probe]] = {}
     for view in views:
-        probe = probes[view.port]
-        by_circuit.setdefault(view.case.circuit(job.circuit, probe), {})[view] = view.case.probe(probe)
-    for circuit, read in by_circuit.items():
+        hookup = view.setup.hookup(job.circuit, probes, view.port)
+        by_circuits.setdefault(hookup.circuits, {})[view] = hookup.probe
+    for circuits, read in by_circuits.items():
         nodes = _nodes(read, requirements)
-        own = replace(job, circuit=circuit, nodes=nodes)
-        yield Run(own.in_full if in_full else choose_solver(own), nodes, read)
+        jobs = [replace(job, circuit=circuit, nodes=nodes) for circuit in circuits]
+        solvers = [] if in_full else [choose_solver(each) for each in jobs]
+        if in_full or any(isinstance(solver, OneByOne) for solver in solvers):  # the drives must keep in step
+            solvers = [each.in_full for each in jobs]
+        yield Run(tuple(solvers), nodes, read)
+
+
+def _corners(requirements: Sequence[Requirement], most: int) -> list[float]:
+    """Where the target curves bend most sharply: a response that is smooth there is furthest from them."""
+    bends: dict[float, float] = {}
+    for requirement in requirements:
+        if requirement.target:
+            bends |= requirement.target.corners_in(requirement.span)
+    return sorted(bends, key=lambda hz: (-round(bends[hz], 9), hz))[:most]
 
 
 def _nodes(probes: Mapping[View, Probe], requirements: Sequence[Requirement]) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...netlists.blocks import Part
+from ...spec.case import Board
 from ...spec.parts.building import Builder, Built
 from ...spec.parts.buying import Pieces, Shop, combined
 
@@ -19,9 +20,10 @@ _WOUND_STEP = 0.005  # to the neighbours of a part that may have any value
 _MOST_PAIRED_STEPS = 80
 
 
-def free_parts(builder: Builder, built: Built) -> list[Part]:
-    """All but strays, terminations, parts that [values] fixes, and those that cannot vary, such as a maker's model."""
-    fixed = {*builder.design.values, *builder.terminations}
+def free_parts(builder: Builder, built: Built, boards: Sequence[Board] = ()) -> list[Part]:
+    """All but strays, terminations, parts that [values] or a case sets, and those that cannot vary, as a model."""
+    fixed = {*builder.design.values, *builder.terminations, *builder.stepped}
+    fixed |= {builder.leader(part.name) for board in boards for part in builder.parts if part.name not in board.scales}
     varying = {builder.leader(variable.part) for variable in built.variables}
     return [part for part in builder.parts if part.name in varying and part.name not in fixed and not part.stray]
 

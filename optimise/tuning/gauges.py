@@ -1,7 +1,8 @@
 """Measuring many candidates at once: their distance from the targets, and their margins on the requirements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -18,7 +19,7 @@ from ...spec.measures.table import MEASURES
 from ...spec.parts.building import Built
 from ...spec.requirements.requirement import Requirement
 from ...spec.under_test import CircuitUnderTest
-from ..tolerance.trials import Trials
+from ..tolerance.lot import Lot
 from .budget import Budget
 from .choices import log_of
 from .targets import FOLLOWED_DB, Target, deviation_db, inside, passing_spans
@@ -36,6 +37,7 @@ _ONE_PERCENT_UP = 1.01
 _STEEP_DB = 3.0  # for 1 % in frequency; the ordinary points follow a gentler skirt
 _POINTS_A_PIECE = 5
 _MOST_PIECES = 24
+_CORNER_POINTS = 100  # more, for a target curve from a file
 _PROBED = 0.02  # by how much all parts are varied to find how fast each margin moves
 _PROBING_SHARE = 0.02
 _FEWEST_PROBES = 8
@@ -68,15 +70,15 @@ class Rig:
         """About how many poles the circuit has."""
         return sum(part.kind in "LC" for part in self.under_test.parts)
 
-    def trials(self, demands: Sequence[Requirement], points: int) -> Trials:
-        """Trials in which everything can vary."""
-        return Trials.of(self.under_test, self.built, self.engine, points, self.built.variables, demands)
+    def trials(self, demands: Sequence[Requirement], points: int) -> Lot:
+        """Trials in which everything can vary, in the cases that the demands are in."""
+        return Lot.for_tuning(self.under_test, self.engine, points, demands)
 
 
 class Gauge:
     """Trials of candidates, paid for from the budget. `cost` is that of one."""
 
-    def __init__(self, rig: Rig, trials: Trials) -> None:
+    def __init__(self, rig: Rig, trials: Lot) -> None:
         self.trials = trials
         self.cost = trials.cost
         self._budget = rig.budget
@@ -91,9 +93,7 @@ class Gauge:
 
     def unstable(self, candidates: Floats) -> Flags:
         """Which candidates oscillate, as no sweep shows."""
-        trials = self.trials
-        factors = trials.sampler.factors(self.factors(candidates))
-        return trials.stability.unstable(factors, len(candidates))
+        return self.trials.scorer.unstable(self.factors(candidates), self.trials.stabilities)
 
 
 class Curves(Gauge):
@@ -108,7 +108,8 @@ class Curves(Gauge):
         ]
         points = min(_LEAST_POINTS + _CURVE_POINTS_A_POLE * rig.poles, _MOST_CURVE_POINTS)
         super().__init__(rig, rig.trials(watched, points + _POINTS_A_SPAN * len(watched)))
-        frequency_hz = self.trials.scorer.frequency_hz
+        self._scorer = self.trials.cases[0].scorer
+        frequency_hz = self._scorer.frequency_hz
         self._held = [inside(frequency_hz, target.held) for target in self.targets]
         self.frequency_hz = [frequency_hz[held] for held in self._held]
         self._wanted = [target.size(f) for target, f in zip(self.targets, self.frequency_hz, strict=True)]
@@ -116,7 +117,7 @@ class Curves(Gauge):
     def sizes(self, candidates: Floats) -> list[Floats]:
         """Each target's output, by candidate and frequency."""
         self._budget.spend(self.cost * len(candidates))
-        volts = self.trials.scorer.voltages(self.factors(candidates))
+        volts = self._scorer.voltages(self.factors(candidates))
         responses = (readings.response(volts, target.output.probe) for target in self.targets)
         return [np.abs(response[:, held]) for response, held in zip(responses, self._held, strict=True)]
 
@@ -147,14 +148,17 @@ class Margins(Gauge):
     ) -> None:
         spans = len({requirement.span for requirement in requirements})
         points = _LEAST_POINTS + _POINTS_A_POLE * rig.poles + _POINTS_A_SPAN * (spans + _SPARE_SPANS)
-        pieces = [_pieces(rig, r) if in_pieces else [r] for r in requirements]
+        cuts = cache(partial(_cuts, rig))
+        pieces = [_pieces(r, cuts) if in_pieces else [r] for r in requirements]
         columns = [piece for group in pieces for piece in group]
         points += _POINTS_A_PIECE * max(len({piece.span for piece in columns}) - spans, 0)
+        if any(r.target and r.target.frequency_hz for r in requirements):
+            points += _CORNER_POINTS
         super().__init__(rig, rig.trials(columns, points))
         self.requirements = tuple(requirements)
         self._owners = np.repeat(np.arange(len(pieces)), [len(group) for group in pieces])
         self.varies = any(variable.tolerance for variable in self.trials.variables)
-        self.draws = self.trials.sampler.draw(random, MOST_DRAWS if self.varies else 1)
+        self.draws = self.trials.scorer.sampler.draw(random, MOST_DRAWS if self.varies else 1)
         self._scale = self._scales(random)[self._owners]
 
     def nominal(self, candidates: Floats) -> Floats:
@@ -199,13 +203,19 @@ def _knees(rig: Rig, target: Target) -> list[Span]:
     return [Span(hz, hz) for hz in ends[inside(ends, target.held) & (nudged_db > _STEEP_DB)].tolist()]
 
 
-def _pieces(rig: Rig, requirement: Requirement) -> list[Requirement]:
+def _pieces(requirement: Requirement, cuts: Callable[[Span], list[Span]]) -> list[Requirement]:
     """A limit of the user's or of the mask, cut about once for each pole. Only one that holds point by point can be."""
     span = requirement.span
-    is_pointwise = requirement.measure.is_level or requirement.measure.is_match
+    measure = requirement.measure
+    is_pointwise = measure.is_level or measure.is_match or (measure.signal == "derived" and not measure.over_span)
+    is_pointwise |= requirement.target is not None and requirement.at_most
     if requirement.implied or not is_pointwise or span.low == span.high:
         return [requirement]
+    return [replace(requirement, span=piece) for piece in cuts(span)]
+
+
+def _cuts(rig: Rig, span: Span) -> list[Span]:
     roots = landmarks(rig.under_test, rig.circuit, rig.engine)
     count = min(rig.poles + 2, _MOST_PIECES)
     cuts = np.unique(frequencies(spread_over([span], count + 1, roots, segment_points=1)))
-    return [replace(requirement, span=Span(float(low), float(high))) for low, high in pairwise(cuts)]
+    return [Span(float(low), float(high)) for low, high in pairwise(cuts)]

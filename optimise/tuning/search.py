@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.arrays import Flags, Floats
-from ...sim.analyses.benches import benches
 from ...sim.analyses.checks import outcome
 from ...sim.engines.simulators import quickest_for
-from ...sim.verdicts.judging import Judged, judge_built
+from ...sim.verdicts.cases import judge_all
+from ...sim.verdicts.judging import Judged
 from ...spec.parts.buying import Pieces
 from ...spec.requirements.requirement import Requirement
 from .annealing import Annealer, ranked
@@ -19,6 +19,7 @@ from .gauges import MOST_DRAWS, Curves, Margins, Rig
 from .goals import Closeness, Goal, Yield
 from .picking import Picker
 from .racing import race
+from .reaching import far_centre
 from .targets import Target
 
 MASK_ALLOWANCE_DB = 1.5  # how much further than the closest values those that meet the mask may be
@@ -65,20 +66,29 @@ class Search:
         self._budget = rig.budget
         self._random = np.random.default_rng([seed, 1])
         self._centre, self.targets = centred(rig, targets, self._random)
-        self._choices = self._choices_around(self._centre)
-        self._annealer = Annealer(self._choices, self._budget, self._random)
-        self._nearest = self._choices.snapped(rig.nearest[None])
-        self._requirements = [r for r in rig.under_test.real_requirements if not r.slip]
+        self._requirements = [r for r in rig.under_test.demands if not r.slip]
+        self._look_around(self._centre)
 
     def values(self) -> dict[str, Pieces]:
-        """The best that was found."""
+        """The best that was found near the exact values; or far from them, if only there are the limits met."""
+        near = self._best()
+        values = self._choices.values(near)
+        if not self._rig.under_test.design.limit or not self._fails(near):
+            return values
+        far = far_centre(self._rig, self._requirements, self._centre, self._random)
+        if far is None:
+            return values
+        self._look_around(far)
+        best = self._best()
+        return values if self._fails(best) else self._choices.values(best)
+
+    def _best(self) -> Floats:
         if any(target.held for target in self.targets):
-            best = self._closest()
-        elif self._requirements:
-            best = self._highest_yield(self._nearest)
-        else:
-            best = self._nearest[0]
-        return self._choices.values(best)
+            return self._closest()
+        return self._highest_yield(self._starts) if self._requirements else np.asarray(self._nearest[0])
+
+    def _fails(self, candidate: Floats) -> bool:
+        return outcome(self._judged(candidate).checks) == "FAIL"
 
     @property
     def _has_op_amp_stages(self) -> bool:
@@ -86,11 +96,19 @@ class Search:
         has_coils = any(part.kind == "L" for part in under_test.parts)
         return under_test.main.is_active and self._rig.circuit.is_linear and not has_coils
 
-    def _choices_around(self, centre: Floats) -> Choices:
+    def _look_around(self, point: Floats) -> None:
+        """Let each part be all that is within reach of the centre, of this point, or between the two."""
         shop = self._rig.under_test.builder.shop
         reaches = _OP_AMP_REACH if self._has_op_amp_stages else {}
-        placed = zip(self._rig.parts, centre, strict=True)
-        return Choices([Choice.around(part, log, reaches.get(part.kind, _REACH), shop) for part, log in placed])
+        middles = (self._centre + point) / 2
+        beyond = abs(self._centre - point) / 2
+        placed = zip(self._rig.parts, middles, beyond, strict=True)
+        self._choices = Choices(
+            [Choice.around(part, log, more + reaches.get(part.kind, _REACH), shop) for part, log, more in placed]
+        )
+        self._annealer = Annealer(self._choices, self._budget, self._random)
+        self._nearest = self._choices.snapped(self._rig.nearest[None])
+        self._starts = np.r_[self._choices.snapped(point[None]), self._nearest] if beyond.any() else self._nearest
 
     def _highest_yield(self, seeds: Floats) -> Floats:
         margins = Margins(self._rig, self._requirements, self._random, in_pieces=False)
@@ -144,7 +162,7 @@ class Search:
         for share in _ATTEMPTS:
             if not goal.misses(found[:1])[0]:
                 break
-            found = self._approach(goal, np.r_[found[:_SEEDS], self._nearest], share)
+            found = self._approach(goal, np.r_[found[:_SEEDS], self._starts], share)
         goal, best = self._verified(goal, self._tidied(goal, found[0]))
         if goal.misses(best[None])[0]:
             return best if may_miss else first
@@ -188,9 +206,8 @@ class Search:
 
     def _judged(self, candidate: Floats) -> Judged:
         rig = self._rig
-        circuit = rig.under_test.builder.build(rig.built.pieces | self._choices.values(candidate)).circuit
-        engine = quickest_for(rig.circuit, rig.engine)
-        return judge_built(benches(rig.under_test, circuit, engine), rig.under_test)
+        under_test = rig.under_test.built_with(rig.built.pieces | self._choices.values(candidate))
+        return judge_all(under_test, quickest_for(rig.circuit, rig.engine))
 
     def _boards(self, margins: Margins, candidate: Floats) -> Floats:
         """The margins of as many boards as can be afforded."""
@@ -231,7 +248,7 @@ class Search:
         found = self._annealer.run(for_yield, seeds[as_close.misses(seeds) == 0], _POLISHING, steps)
         best = race(for_yield, np.r_[closest, _stable(found, margins)], self._budget, _POLISHING / 2)
         best = self._tidied(for_yield, best)
-        if self._passes(margins, best).mean() < worthwhile or outcome(self._judged(best).checks) == "FAIL":
+        if self._passes(margins, best).mean() < worthwhile or self._fails(best):
             return np.asarray(closest[0])
         return best
 

@@ -13,7 +13,7 @@ from ...spec.measures.table import MEASURES
 from ...spec.requirements.requirement import Requirement
 from ...spec.tables.limit import Limit
 from ...spec.under_test import CircuitUnderTest
-from ..tolerance.trials import Trials
+from ..tolerance.lot import Lot
 from .budget import Budget
 from .targets import Target
 
@@ -72,17 +72,25 @@ def suggest(
     if not tuned.design.parts.tolerance:
         return Suggestion(tuple(limits), None)
     limited = replace(tuned, design=tuned.design.model_copy(update={"limit": tuple(limits)}))
-    margins = _margins(limited, limited.real_requirements, engine, budget, random)
+    margins = _boards(limited, limited.demands, engine, budget, random)
     return Suggestion(tuple(limits), float((margins >= 0).all(1).mean()))
 
 
 def _margins(
+    tuned: CircuitUnderTest, bounds: Sequence[Requirement], engine: Engine, budget: Budget, random: np.random.Generator
+) -> Floats:
+    """Each board's least margin on each bound, in any case."""
+    demands = [replace(bound, case=each.case_name) for each in tuned.judged_as for bound in bounds]
+    margins = _boards(tuned, demands, engine, budget, random)
+    return np.asarray(margins.reshape(len(margins), -1, len(bounds)).min(1))
+
+
+def _boards(
     tuned: CircuitUnderTest, demands: Sequence[Requirement], engine: Engine, budget: Budget, random: np.random.Generator
 ) -> Floats:
-    assert tuned.built
-    trials = Trials.of(tuned, tuned.built, engine, _POINTS, tuned.built.variables, demands)
-    count = budget.affords(_SHARE, trials.cost, _FEWEST_BOARDS, _MOST_BOARDS)
-    return trials.scorer.margins(trials.sampler.draw(random, count if tuned.design.parts.tolerance else 1))
+    lot = Lot.for_tuning(tuned, engine, _POINTS, demands)
+    count = budget.affords(_SHARE, lot.cost, _FEWEST_BOARDS, _MOST_BOARDS)
+    return lot.scorer.margins(lot.scorer.sampler.draw(random, count if tuned.design.parts.tolerance else 1))
 
 
 def _ranges(

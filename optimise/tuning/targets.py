@@ -88,7 +88,7 @@ def targets(under_test: CircuitUnderTest, engine: Engine) -> list[Target]:
     """One for each output that gives any signal."""
     found = []
     for output in under_test.outputs:
-        limits = [r for r in under_test.real_requirements if r.port == output.name] if under_test.design.limit else []
+        limits = [r for r in under_test.demands if r.port == output.name] if under_test.design.limit else []
         make = _as_asked if output.curve else _as_drawn
         found.append(make(under_test, output, limits, engine))
     return [target for target in found if target.peak > 0]
@@ -132,7 +132,9 @@ def _as_drawn(under_test: CircuitUnderTest, output: Output, limits: Sequence[Req
 
 def _drawn(under_test: CircuitUnderTest, output: Output, whole: Span, engine: Engine) -> tuple[Floats, Floats]:
     bench = benches(under_test, under_test.builder.ideal, engine)[output.name]
-    trace = survey_for(bench, output.bands.reference_hz, [whole.low, whole.high], [whole])
+    trace = survey_for(
+        bench, output.bands.reference_hz, [whole.low, whole.high], [whole], may_be_silent=under_test.may_be_silent
+    )
     return trace.frequency_hz, np.abs(trace.response)
 
 

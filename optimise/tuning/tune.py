@@ -8,9 +8,10 @@ from ...base.errors import InputError
 from ...sim.analyses.benches import benches
 from ...sim.analyses.checks import SPECIFICATION, Check, outcome, worst
 from ...sim.engines.simulators import Engine
-from ...sim.verdicts.judging import judge_built, judge_response
+from ...sim.verdicts.judging import judge_response
 from ...spec.parts.buying import Pieces
 from ...spec.under_test import CircuitUnderTest
+from ..case_study import study
 from ..tolerance.monte_carlo import CONFIRMING, Progress, ToleranceResult, run_tolerance
 from .budget import Budget
 from .choices import free_parts
@@ -29,6 +30,7 @@ class Candidate:
     checks: tuple[Check, ...]
     tolerance: ToleranceResult | None
     distances: tuple[Distance, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def yield_(self) -> float | None:
@@ -95,13 +97,14 @@ def run_tuning(
         raise InputError("--seed: give a whole number from 0 up")
     nearest = builder.chosen()
     built = builder.build(nearest)
-    free = free_parts(builder, built)
+    free = free_parts(builder, built, under_test.boards)
     if not free and design.values:
         raise InputError(f"{design.label}: [values] fixes every part, so nothing is left to tune; remove some")
     if not free:
         raise InputError(f"{design.label}: the circuit has no resistor, coil or capacitor to tune; use validate")
 
     budget = Budget(progress)
+    under_test = replace(under_test, built=built)
     search = Search(Rig(under_test, built, free, engine, budget), targets(under_test, engine), seed)
     chosen = search.values()
     found = {name: chosen[builder.leader(name)] for name in nearest if builder.leader(name) in chosen}
@@ -113,7 +116,11 @@ def run_tuning(
         after = before
 
     kept = {name: pieces for name, pieces in after.values.items() if name in found or name in design.values}
-    tuned = replace(under_test, design=design.model_copy(update={"values": kept}), built=builder.build(after.values))
+    tuned = replace(
+        under_test.built_with(after.values),
+        design=design.model_copy(update={"values": kept}),
+        warnings=under_test.warnings + after.warnings,
+    )
     suggestion = None if design.limit else suggest(tuned, search.targets, engine, budget, seed)
     misses = _ideal_misses(under_test, engine) if after.passed else ()
     budget.finish()
@@ -133,17 +140,16 @@ def _confirmed(
     under_test: CircuitUnderTest, values: dict[str, Pieces], wanted: Sequence[Target], engine: Engine, seed: int
 ) -> Candidate:
     parts = under_test.design.parts
-    built = under_test.builder.build(values)
-    under_test = replace(under_test, built=built)
-    on_bench = benches(under_test, built.circuit, engine)
-    checks = judge_built(on_bench, under_test).checks
+    under_test = under_test.built_with(values)
+    assert under_test.built
+    studied = study(under_test, engine)
+    on_bench = benches(under_test, under_test.built.circuit, engine)
     distances = tuple(distance(target, on_bench[target.output.name]) for target in wanted)
     if not parts.tolerance:
-        return Candidate(values, checks, None, distances)
+        return Candidate(values, studied.checks, None, distances, studied.warnings)
     tolerance = run_tolerance(under_test, engine, parts.trials, seed, effort=CONFIRMING)
-    known = {check.name for check in checks}
-    further = (check for check in tolerance.checks if check.name not in known)
-    return Candidate(values, (*checks, *further), tolerance, distances)
+    checks = (*studied.checks, *tolerance.checks_beyond(studied.checks))
+    return Candidate(values, checks, tolerance, distances, studied.warnings)
 
 
 def _is_better(nearest: Candidate, tuned: Candidate, *, has_limits: bool) -> bool:

@@ -37,4 +37,5 @@ def root_pairs(roots: Iterable[complex] | None) -> list[list[float]] | None:
 def check_entry(check: Check) -> Document:
     """One entry of `checks`."""
     named = ("name", "verdict", "passed", "judged", "value", "limit", "unit", "margin", "frequency_hz", "note")
-    return {key: getattr(check, key) for key in named} | {"bound": "max" if check.at_most else "min"}
+    further = {"bound": "max" if check.at_most else "min", "case": check.case or None}
+    return {key: getattr(check, key) for key in named} | further

@@ -25,7 +25,7 @@ def junit(results: Sequence[DesignResult]) -> str:
             error = ElementTree.SubElement(case, "error", message=one_line(result.error, _LONGEST))
             error.text = _body(result.error.split("\n"))
         for check in result.checks:
-            case = ElementTree.SubElement(suite, "testcase", classname=name, name=f"{check.verdict}: {check.name}")
+            case = ElementTree.SubElement(suite, "testcase", classname=name, name=f"{check.verdict}: {check.label}")
             case.set("time", _seconds(result.seconds / len(result.checks)))
             if not check.passed:
                 failure = ElementTree.SubElement(case, "failure", message=one_line(check_line(check), _LONGEST))

@@ -17,6 +17,7 @@ def tolerance_document(result: ToleranceResult) -> Document:
         "points": result.points,
         "engine": result.engine,
         "engine_notice": result.notice or None,
+        "warnings": result.warnings,
         "failures": result.failures,
         "sensitivities": [
             {
@@ -25,6 +26,7 @@ def tolerance_document(result: ToleranceResult) -> Document:
                 "cost": s.cost,
                 "unit": s.requirement.unit,
                 "limit": s.requirement.name,
+                "case": s.requirement.case or None,
             }
             for s in result.sensitivities
         ],

@@ -18,6 +18,7 @@ def tune_document(result: TuneResult) -> Document:
         "engine": result.engine,
         "engine_notice": result.notice or None,
         **_candidate_entry(result.tuned),
+        "warnings": result.synthesis.warnings,
         "nearest": _candidate_entry(result.nearest),
         "ideal_misses": [check_entry(check) for check in result.ideal_misses],
         "suggested_limits": _suggestion_entry(result.suggestion) if result.suggestion else None,

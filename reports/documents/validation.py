@@ -1,12 +1,16 @@
 """The JSON of `synth` and `validate`."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from ...optimise.validation import DesignResult
 from ...spec.under_test import CircuitUnderTest
 from .common import FORMAT, Document, check_entry, root_pairs
 from .findings import findings_document
 from .tolerance import tolerance_document
+
+if TYPE_CHECKING:
+    from ...sim.loops.findings import LoopFinding
 
 
 def synthesis_document(synthesis: CircuitUnderTest) -> Document:
@@ -25,6 +29,7 @@ def synthesis_document(synthesis: CircuitUnderTest) -> Document:
         "spread": synthesis.spread,
         "notes": synthesis.notes,
         "warnings": synthesis.warnings,
+        "cases": [board.case.name for board in synthesis.boards],
     }
 
 
@@ -38,6 +43,8 @@ def design_document(result: DesignResult) -> Document:
         described["notes"] += result.notes
     if simulation and simulation.findings:
         described |= findings_document(simulation.findings)
+    if simulation and simulation.study and simulation.study.loops:
+        described["loops"] = _loop_entries(simulation.study.loops)
     return {key: value for key, value in described.items() if key != "format"} | {
         "name": result.name,
         "passed": result.passed,
@@ -59,6 +66,21 @@ def design_document(result: DesignResult) -> Document:
         },
         "tolerance": tolerance_document(result.tolerance) if result.tolerance else None,
     }
+
+
+def _loop_entries(loops: Sequence["LoopFinding"]) -> list[Document]:
+    from ...sim.loops.findings import worst_of_each
+
+    return [
+        {
+            "part": each.loop.name,
+            "case": each.case or None,
+            "phase_margin_deg": each.phase_margin.value,
+            "unity_hz": each.phase_margin.frequency_hz,
+            "gain_margin_db": each.gain_margin.value,
+        }
+        for each in worst_of_each(loops)
+    ]
 
 
 def run_document(results: Sequence[DesignResult]) -> Document:

@@ -8,6 +8,7 @@ from ...base.text import one_line
 from ...diagnosis.inspection.present_limits import Suggestion
 from ...netlists.own.guesses import pair_name
 from ...netlists.own.ports import Driven, Ends
+from ...spec.measures.table import MEASURES
 from .tuned_design import typed
 
 _PARTS = """\
@@ -36,22 +37,24 @@ def starter_toml(file: str, driven: Driven, added: Ends, limits: Sequence[Sugges
 
 
 def _limit(limit: Suggestion) -> str:
+    """One that the circuit does not meet is written as a comment."""
+    unit = MEASURES[limit.of].unit.replace("°", "deg")
     lowest, highest = limit.now
     if limit.least is None:
-        now = f"at most {highest:.2f} dB"
+        now = f"at most {highest:.2f} {unit}"
     else:
-        now = f"at least {lowest:.2f} dB" if limit.most is None else f"{lowest:.2f} to {highest:.2f} dB"
-    lines = [
-        f"# {limit.purpose}: now {now}.",
-        "[[limit]]",
-        f'of = "{limit.of}"',
-        f'from = "{typed(limit.span.low, "Hz", 10)}"',
-        f'to = "{typed(limit.span.high, "Hz", 10)}"',
-    ]
-    lines += [
-        f'{key} = "{bound:g} dB"' for key, bound in (("min", limit.least), ("max", limit.most)) if bound is not None
-    ]
-    return "\n".join([*lines, ""])
+        now = f"at least {lowest:.2f} {unit}" if limit.most is None else f"{lowest:.2f} to {highest:.2f} {unit}"
+
+    keys: dict[str, object] = {"of": limit.of}
+    if limit.span:
+        keys |= {"from": typed(limit.span.low, "Hz", 10), "to": typed(limit.span.high, "Hz", 10)}
+    keys |= limit.keys
+    keys |= {
+        key: f"{bound:g} {unit}" for key, bound in (("min", limit.least), ("max", limit.most)) if bound is not None
+    }
+    table = ["[[limit]]", *tomlkit.dumps(keys).splitlines()]
+    lines = table if limit.is_met else [f"# {line}" for line in table]
+    return "\n".join([f"# {limit.purpose}: now {now}.", *lines, ""])
 
 
 def _string(text: str) -> str:

@@ -60,6 +60,10 @@ def _repoint_files(document: MutableMapping[str, Any], design: Design, folder: P
         table = _table(document, name) if _key(document, name) else {}
         if key := _key(table, wanted):
             repoint(table, key)
+    limits: Any = next((document[key] for key in document if plain(key) in ("limit", "limits")), [])
+    for table, limit in zip([limits] if isinstance(limits, MutableMapping) else limits, design.limit, strict=True):
+        if limit.target and limit.target.frequency_hz:
+            repoint(table, _key(table, "curve") or "curve")
 
 
 def _key(table: MutableMapping[str, Any], wanted: str) -> str | None:

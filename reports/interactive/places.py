@@ -13,6 +13,7 @@ from ...spec.requirements.requirement import Requirement
 from ...spec.under_test import CircuitUnderTest
 from ..tables.findings import picture_names
 from ..tables.further_limits import further_limits
+from ..tables.loops import plotted_loops
 from .panels import Panel
 
 # For the checks that no requirement stands behind, by a word in their names.
@@ -38,10 +39,12 @@ def place_of(
         return None
     for name, requirements in _findings_shown(result).items():
         for requirement in requirements:
-            if requirement.name == check.name and name in panels:
+            if requirement.label == check.label and name in panels:
                 # These figures are of the built circuit alone, if there is one.
                 is_shown = check.verdict == AS_BUILT or not result.synthesis.built
                 return _in_a_finding(check, requirement, name, panels[name][0]) if is_shown else None
+    if loop := _in_a_loop(check, result):
+        return loop if loop.figure in panels else None
     for name in _in_sweeps(check, result.synthesis):
         if name in panels:
             panel = panels[name][0]
@@ -49,6 +52,19 @@ def place_of(
                 return Place(name, check.frequency_hz, _curve(check, panel))
         elif name in figures:
             return Place(name, None)
+    return None
+
+
+def _in_a_loop(check: Check, result: DesignResult | CheckResult) -> Place | None:
+    """The crossing that a check of a margin is about."""
+    study = result.simulation.study if isinstance(result, DesignResult) and result.simulation else None
+    for name, group in plotted_loops(study.loops if study else ()).items():
+        for finding in group:
+            readings = {"gain-margin": finding.gain_margin, "phase-margin": finding.phase_margin}
+            for requirement in (each for each in finding.requirements if each.label == check.label):
+                signal = requirement.measure.signal
+                if readings[signal].frequency_hz == check.frequency_hz:
+                    return Place(name, check.frequency_hz, check.case, list(readings).index(signal))
     return None
 
 
@@ -79,6 +95,8 @@ def _in_sweeps(check: Check, under_test: CircuitUnderTest) -> list[str]:
     for name, group in further_limits(under_test).items():
         if requirement in group:
             return [name]
+    if requirement.case:
+        return ["cases"]
     if requirement.measure.is_match:
         return ["return-loss"]
     number = 1 + [output.name for output in under_test.outputs].index(requirement.port)
@@ -90,8 +108,8 @@ def _in_sweeps(check: Check, under_test: CircuitUnderTest) -> list[str]:
 
 
 def _requirement(check: Check, under_test: CircuitUnderTest) -> Requirement | None:
-    requirements = (*under_test.real_requirements, *under_test.ideal_requirements)
-    return next((requirement for requirement in requirements if requirement.name == check.name), None)
+    requirements = (*under_test.demands, *under_test.ideal_requirements)
+    return next((requirement for requirement in requirements if requirement.label == check.label), None)
 
 
 def _is_in_view(panel: Panel, frequency_hz: float | None) -> bool:
@@ -114,7 +132,10 @@ def _in_a_finding(check: Check, requirement: Requirement, name: str, panel: Pane
 
 
 def _curve(check: Check, panel: Panel) -> str:
-    """The ideal circuit's curve, unless the check is of the built one."""
+    """Its case's curve; or the ideal circuit's, unless the check is of the built one."""
+    if check.case:
+        labels = (check.case, f"worst: {check.case}")
+        return next((series.label for series in panel.series if series.label in labels), "")
     if check.verdict == AS_BUILT:
         return ""
     ideal = (series.label for series in panel.series if not series.is_backdrop and "as built" not in series.label)

@@ -45,7 +45,8 @@ def check_figures(result: CheckResult) -> Figures:
         figures = _alone(result, span)
     if result.synthesis:
         figures |= circuit_figures(result.synthesis)
-        figures |= limit_figures(result.synthesis, [Variant(_label(result), SIMULATED, result.sweeps)])
+        alone = replace(result.synthesis, boards=())  # the file's curve is of one case
+        figures |= limit_figures(alone, [Variant(_label(result), SIMULATED, result.sweeps)])
     if result.diagnosis and result.diagnosis.curves:
         figures |= _fit_figures(result, result.diagnosis.curves)
     if result.has_phase:

@@ -18,7 +18,7 @@ from ..drawing.schematic import schematic
 from . import plots
 from .findings import findings_figures
 from .levels import Figures, LevelPlots, return_loss
-from .limit_figures import Variant, limit_figures
+from .limit_figures import Variant, case_figures, limit_figures
 from .output_figures import output_figures
 from .plots import Curve
 from .views import close_view, roots_view, shown_bands, wide_view
@@ -50,7 +50,15 @@ def design_figures(result: DesignResult) -> Figures:
             levels["delay"] = _delay(under_test, simulation, output)
         figures |= {name if number == 1 else f"{name}-{number}": figure for name, figure in levels.items()}
     variants = [Variant(label, color, swept.by_view) for label, color, swept in _variants(under_test, simulation)]
-    figures |= limit_figures(under_test, variants)
+    study = simulation.study
+    if study and under_test.cases:
+        figures |= case_figures(under_test, study.sweeps, result.checks)
+    else:
+        figures |= limit_figures(under_test, variants)
+    if study and study.loops:
+        from .loop_figures import loop_figures  # late, since most designs have no loop
+
+        figures |= loop_figures(study.loops, len(under_test.cases))
     if simulation.findings:
         figures |= findings_figures(simulation.findings)
     return figures | output_figures(under_test, simulation) | _main_figures(under_test, simulation)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...base.arrays import decibels
-from ...netlists.cases import PLAIN
+from ...netlists.setups.setup import PLAIN
 from ...optimise.tolerance.envelope import Envelope
 from ...sim.analyses.trace import Trace
 from ...spec.measures.bands import REAL_REACH, Bands, Span
@@ -112,7 +112,7 @@ class LevelPlots:
 
 def return_loss(span: Span, curves: Sequence[Curve], demands: Sequence[Requirement]) -> Figure:
     """Return loss, with the limits on it and on the VSWR."""
-    on_match = [r for r in demands if r.measure.is_match and r.case == PLAIN and not r.slip]
+    on_match = [r for r in demands if r.measure.is_match and r.setup == PLAIN and not r.slip]
     bounds = [(r, -float(decibels(r.measure.scale.size(r.bound))), not r.is_ceiling) for r in on_match]
     top = max([_RETURN_LOSS_DB[1], *(min(level, 100) + 10 for _, level, _ in bounds)])
     return plots.levels("Return loss", span, curves, bounds, (_RETURN_LOSS_DB[0], top), label="Return loss (dB)")

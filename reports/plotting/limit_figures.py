@@ -1,23 +1,32 @@
-"""A plot for each kind of limit that has none of its own: the bounded value over its spans, and the bounds."""
+"""A plot for each limit that has none of its own: the bounded value over its spans, and the bounds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
+from ...base.arrays import Floats, decibels, is_null
 from ...base.display import takes_a_prefix
+from ...netlists.setups.setup import PLAIN
+from ...sim.analyses.checks import Check, worst
 from ...sim.analyses.trace import Trace
-from ...spec.measures.bands import Span
+from ...spec.measures.bands import REAL_REACH, Span
 from ...spec.requirements.requirement import Requirement, View
 from ...spec.under_test import CircuitUnderTest
 from ..tables.further_limits import further_limits
+from . import plots
 from .levels import Figures
-from .style import curve, finished, forbid, over_frequency
+from .overlays import pens
+from .style import Bound, curve, finished, forbid, over_frequency
+from .views import shown_bands
+
+Sweeps = Mapping[View, Trace]
 
 _AROUND_ONE_FREQUENCY = 1.05
 _ROOM = 0.1  # of the height, above and below
+_MOST_DEPTH_DB = 80.0  # that is shown past the bounds
 
 
 @dataclass(frozen=True)
@@ -26,7 +35,7 @@ class Variant:
 
     label: str
     color: str
-    traces: Mapping[View, Trace]
+    traces: Sweeps
 
 
 def limit_figures(under_test: CircuitUnderTest, variants: Sequence[Variant]) -> Figures:
@@ -35,35 +44,123 @@ def limit_figures(under_test: CircuitUnderTest, variants: Sequence[Variant]) -> 
     return {name: figure for name, figure in figures.items() if figure}
 
 
-def _figure(under_test: CircuitUnderTest, group: Sequence[Requirement], variants: Sequence[Variant]) -> Figure | None:
-    first = group[0]
-    word = first.measure.word[0].upper() + first.measure.word[1:]
-    where = f" at {first.port}" if len(under_test.outputs) > 1 or first.view != View(first.port) else ""
-    is_prefixed = takes_a_prefix(first.unit)
-    label = "" if is_prefixed else f"{word} ({first.unit})".removesuffix(" ()")
-    axes = over_frequency(f"{word}{where}, against its limits", label, _hull(group))
-    shown = []
-    for variant in variants:
-        name = variant.label
-        for requirement in {each.span: each for each in group}.values():
-            trace = variant.traces.get(requirement.view)
-            inside = trace.take(trace.within(requirement.span)) if trace else None
-            values = inside.values(requirement) if inside else None
-            if inside is None or values is None or not len(values):
-                continue
-            shown += curve(axes, inside.frequency_hz, values, name, variant.color).tolist()
-            if len(values) == 1:
-                axes.plot(inside.frequency_hz, values, color=variant.color, marker="o", label="_")
-            name = "_"
-    if not np.isfinite(shown).any():
+def case_figures(under_test: CircuitUnderTest, sweeps: Mapping[str, Sweeps], checks: Sequence[Check]) -> Figures:
+    """The cases laid over one another: the main output's whole response, and then each limit."""
+
+    def variants(requirements: Sequence[Requirement]) -> list[Variant]:
+        cases = dict.fromkeys(requirement.case for requirement in requirements)
+        labels = {requirement.label for requirement in requirements}
+        check = worst([check for check in checks if check.label in labels and check.case in sweeps])
+        shown = [case for case in cases if case in sweeps]
+        drawn = pens(shown, check.case, len(cases)) if check else []
+        return [Variant(pen.label, pen.color, sweeps[pen.case]) for pen in drawn]
+
+    figures = {"cases": _responses(under_test, variants(under_test.demands))}
+    figures |= {name: _figure(under_test, group, variants(group)) for name, group in further_limits(under_test).items()}
+    return {name: figure for name, figure in figures.items() if figure}
+
+
+def _responses(under_test: CircuitUnderTest, variants: Sequence[Variant]) -> Figure | None:
+    main = under_test.main
+    heard = [(variant, variant.traces[View(main.name)]) for variant in variants]
+    heard = [(variant, trace) for variant, trace in heard if not trace.is_silent]
+    if not heard:
         return None
-    levels = [*filter(np.isfinite, shown), *(requirement.bound for requirement in group)]
-    room = _ROOM * (np.ptp(levels) or abs(levels[0]) or 1)
-    axes.set_ylim(min(levels) - room, max(levels) + room)
+    curves = [
+        plots.Curve(each.label, trace.frequency_hz, decibels(trace.response), each.color) for each, trace in heard
+    ]
+    span = plots.wide_view(shown_bands(main, heard[-1][1]), under_test.demands)
+    return plots.levels("Response in each case", span, curves)
+
+
+def _figure(under_test: CircuitUnderTest, group: Sequence[Requirement], variants: Sequence[Variant]) -> Figure | None:
+    requirements = list(dict.fromkeys(replace(requirement, case="") for requirement in group))
+    first = requirements[0]
+    is_prefixed = takes_a_prefix(first.unit)
+    label = "" if is_prefixed else f"{_quantity(first)} ({first.unit})".removesuffix(" ()")
+    axes = over_frequency(_title(under_test, first), label, _hull(requirements))
+    output = under_test.output_named(first.port) or under_test.main
+
+    shown: list[float] = []
+    for variant in variants:
+        trace = variant.traces.get(first.view)
+        name = variant.label
+        for span in dict.fromkeys(_drawn_over(requirement) for requirement in requirements) if trace else ():
+            assert trace
+            values = _curve(trace, replace(first, span=span), output.bands.passbands(REAL_REACH))
+            if values is None:
+                continue
+            frequency_hz = trace.frequency_hz[trace.within(span)]
+            shown += curve(axes, frequency_hz, values, name, variant.color).tolist()
+            if len(values) == 1:
+                axes.plot(frequency_hz, values, color=variant.color, marker="o", label="_")
+            name = "_"
+    seen = [value for value in shown if np.isfinite(value) and not (first.unit == "dB" and is_null(value))]
+    if not seen:
+        return None
+
+    bounds = [bound for requirement in requirements for bound in _bounds(requirement)]
+    axes.set_ylim(*_range(seen, [level for _, level, _ in bounds], first.unit))
     if is_prefixed:
         axes.yaxis.set_major_formatter(EngFormatter(first.unit))
-    forbid(axes, [(requirement, requirement.bound, requirement.at_most) for requirement in group])
+    forbid(axes, bounds)
     return finished(axes)
+
+
+def _title(under_test: CircuitUnderTest, requirement: Requirement) -> str:
+    word = requirement.measure.word
+    place = requirement.setup.place(requirement.port)
+    if not place and len(under_test.outputs) > 1:
+        place = f"at {requirement.port}"
+    title = f"{word[0].upper()}{word[1:]} {place}".strip()
+    return f"{title}, against its limits".replace("$", r"\$")
+
+
+def _quantity(requirement: Requirement) -> str:
+    measure = requirement.measure
+    if measure.distance:
+        return "Above the least" if measure.over_span else "Above the curve"
+    word = f"{measure.word} from the peak" if measure.over_peak else measure.word
+    return word[0].upper() + word[1:]
+
+
+def _drawn_over(requirement: Requirement) -> Span:
+    """Its span; and a little each way, if that is one frequency."""
+    span = requirement.span
+    if span.low < span.high or requirement.measure.over_span:
+        return span
+    return Span(span.low / _AROUND_ONE_FREQUENCY, span.high * _AROUND_ONE_FREQUENCY)
+
+
+def _curve(trace: Trace, requirement: Requirement, passbands: Sequence[Span]) -> Floats | None:
+    """A ripple is drawn from its lowest point up, and a deviation with its sign."""
+    measure = requirement.measure
+    if trace.is_silent:
+        return None
+    values = trace.curve_within(requirement, trace.peak_db(passbands) if requirement.setup == PLAIN else 0.0)
+    if values is None or not len(values):
+        return None
+    return values - values.min() if measure.distance and measure.over_span else values
+
+
+def _bounds(requirement: Requirement) -> list[Bound]:
+    measure = requirement.measure
+    bound = (requirement, requirement.bound, requirement.at_most)
+    if not measure.distance:
+        return [bound]
+    if not requirement.at_most:
+        return []  # it bounds only the curve's furthest point
+    return [bound] if measure.over_span else [bound, (requirement, -requirement.bound, False)]
+
+
+def _range(seen: Sequence[float], bounds: Sequence[float], unit: str) -> tuple[float, float]:
+    bottom = min(*seen, *bounds, seen[0])
+    top = max(*seen, *bounds, seen[0])
+    if unit == "dB" and bounds:
+        bottom = max(bottom, min(min(bounds), max(seen)) - _MOST_DEPTH_DB)
+        top = min(top, max(max(bounds), min(seen)) + _MOST_DEPTH_DB)
+    room = _ROOM * (top - bottom or abs(top) or 1)
+    return bottom - room, top + room
 
 
 def _hull(group: Sequence[Requirement]) -> Span:

@@ -1,7 +1,8 @@
 """What all plots share: axes, curves and masks."""
 
 import io
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,6 +21,10 @@ Bound = tuple[Requirement, float, bool]  # the level, and whether all above it i
 _LEAST_LOG_DECADES = 0.8
 _NARROW_DECADES = 0.05  # under this, a tick's label has so many digits that fewer fit
 _MOST_TICKED_DECADES = 7
+_LEGEND_CHARACTERS = 98  # that fit across a figure
+_HANDLE_CHARACTERS = 7
+_LEGEND_ROWS = 2  # that fit under a plot
+_ROW_INCHES = 0.2
 _LAYERS = {PREDICTED: 1.9, BUILT: 2.1}  # under and over the other lines, which Matplotlib draws at 2
 
 
@@ -137,17 +142,38 @@ def finished(axes: Axes, columns: int = 5) -> Figure:
     assert isinstance(figure, Figure)
     handles, labels = axes.get_legend_handles_labels()
     if handles:
+        columns = min(len(labels), columns)
+        while columns > 1 and _legend_width(labels, columns) > _LEGEND_CHARACTERS:
+            columns -= 1
+        _make_room(figure, math.ceil(len(labels) / columns) - _LEGEND_ROWS)
         figure.legend(
             handles,
             labels,
             loc="lower center",
-            ncols=min(len(labels), columns),
+            ncols=columns,
             frameon=False,
             fontsize=9,
             columnspacing=1.2,
             borderaxespad=0.2,
         )
     return figure
+
+
+def _legend_width(labels: Sequence[str], columns: int) -> int:
+    """In characters. A legend fills its columns in turn."""
+    return sum(max(map(len, column)) + _HANDLE_CHARACTERS for column in np.array_split(np.array(labels), columns))
+
+
+def _make_room(figure: Figure, rows: int) -> None:
+    """Make the figure taller at the bottom, for so many more rows of legend."""
+    if rows <= 0:
+        return
+    before = figure.get_figheight()
+    after = before + rows * _ROW_INCHES
+    figure.set_figheight(after)
+    for axes in figure.axes:
+        left, bottom, width, height = axes.get_position().bounds
+        axes.set_position((left, 1 - (1 - bottom) * before / after, width, height * before / after))
 
 
 def png(figure: Figure) -> bytes:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 from ...base.arrays import is_null
 from ...base.display import Table, show
-from ...sim.analyses.checks import SYNTHESIS, Check
+from ...base.text import quoted
+from ...sim.analyses.checks import SYNTHESIS, Check, worst
+from ...sim.verdicts.cases import by_limit, in_worst_cases
 
 _UNSHOWN_UNITS = ("relative", "poles", "trials")
 _ROUNDING_DB = 1e-6
@@ -47,18 +49,38 @@ def _place(check: Check) -> str:
     return show(check.frequency_hz, "Hz", 5) if check.frequency_hz else ""
 
 
+def _in_its_case(check: Check) -> str:
+    return f" in the case {quoted(check.case)}" if check.case else ""
+
+
 def check_line(check: Check) -> str:
     """One check in a sentence."""
     if not check.judged:
-        return f"{check.name}: not judged: {check.note}"
+        return f"{check.name}: not judged{_in_its_case(check)}: {check.note}"
     where = f" at {_place(check)}" if check.frequency_hz else ""
     note = f" ({check.note})" if check.note else ""
-    return f"{check.name}: {_value(check)}{where}, limit {_limit(check)}{note}"
+    return f"{check.name}: {_value(check)}{where}{_in_its_case(check)}, limit {_limit(check)}{note}"
 
 
 def missed_lines(checks: Sequence[Check]) -> list[str]:
-    """A sentence for each check that did not pass."""
-    return [f"{check.verdict}: {check_line(check)}" for check in checks if not check.passed]
+    """A sentence for each check that did not pass, in its worst case."""
+    return [f"{check.verdict}: {line}" for check, line in misses(checks)]
+
+
+def misses(checks: Sequence[Check]) -> list[tuple[Check, str]]:
+    """Each check that did not pass, in its worst case, with a sentence that says in how many cases it did not."""
+    found = []
+    for group in by_limit(checks):
+        check = worst(group)
+        if check is None or check.passed:
+            continue
+        alike = sum(other.outcome == check.outcome for other in group)
+        verb = "it fails" if check.judged else "likewise"
+        count = (
+            f"; {verb} in {alike:,} of {len(group):,} cases" if len(group) > 1 and (check.judged or alike > 1) else ""
+        )
+        found.append((check, check_line(check) + count))
+    return found
 
 
 def worst_margin(check: Check | None) -> str:
@@ -66,16 +88,18 @@ def worst_margin(check: Check | None) -> str:
     if check is None:
         return ""
     if not check.judged:
-        return f"{check.name}, which could not be judged"
+        return f"{check.name}, which could not be judged{_in_its_case(check)}"
     if check.held_exactly:
         return f"exactly at the limit, by design: {check.name}"
-    return f"{_margin(check)} on {check.name}" if check.is_bound else f"{check.name}: {_value(check)}"
+    if check.is_bound:
+        return f"{_margin(check)} on {check.name}{_in_its_case(check)}"
+    return f"{check.name}: {_value(check)}{_in_its_case(check)}"
 
 
 def checks_table(checks: Sequence[Check], title: str = "Checks") -> Table:
-    """Every check, the failed ones first."""
+    """Every check in its worst case, the failed ones first."""
     rows = tuple(
-        (check.outcome, check.name, _value(check), _limit(check), _margin(check), _place(check), check.note)
-        for check in sorted(checks, key=lambda check: check.passed)
+        (check.outcome, check.name, _value(check), _limit(check), _margin(check), _place(check), check.case, check.note)
+        for check in sorted(in_worst_cases(checks), key=lambda check: check.passed)
     )
-    return Table(title, ("Result", "Check", "Value", "Limit", "Margin", "At", "Note"), rows).trimmed()
+    return Table(title, ("Result", "Check", "Value", "Limit", "Margin", "At", "Worst case", "Note"), rows).trimmed()

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ...base.display import SHARE, Table, show
-from ...base.text import one_line
+from ...base.text import one_line, quoted
 from ...netlists.devices import DEVICES
+from ...spec.measures.measure import Analysis
 from ...spec.under_test import CircuitUnderTest
 
 if TYPE_CHECKING:
@@ -36,19 +37,37 @@ def picture_names(stem: str, count: int) -> list[str]:
 
 def chapters(findings: "Findings", under_test: CircuitUnderTest) -> list[Chapter]:
     """One for each analysis that was run."""
+
+    def titled(title: str, analysis: Analysis) -> str:
+        case = findings.cases.get(analysis)
+        return f"{title}, in the case {quoted(case)}" if case else title
+
     found = []
     if findings.time:
-        found.append(Chapter("Time", (), picture_names("time", len(findings.time)), [_time_table(findings.time)]))
+        pictures = picture_names("time", len(findings.time))
+        found.append(Chapter(titled("Time", "time"), (), pictures, [_time_table(findings.time)]))
     if findings.noise:
         lines = [line for finding in findings.noise for line in _noise_lines(finding)] + _req_lines(under_test)
         tables = [_noise_table(finding) for finding in findings.noise]
-        found.append(Chapter("Noise", lines, picture_names("noise", len(findings.noise)), tables))
+        found.append(Chapter(titled("Noise", "noise"), lines, picture_names("noise", len(findings.noise)), tables))
     if findings.power:
         found.append(
-            Chapter("Power", [_drive_line(findings.power, under_test)], ["power"], [_power_table(findings.power)])
+            Chapter(
+                titled("Power", "power"),
+                [_drive_line(findings.power, under_test)],
+                ["power"],
+                [_power_table(findings.power)],
+            )
         )
     if findings.clipping:
-        found.append(Chapter("Clipping", [_clipping_line(findings.clipping)], (), [_clipping_table(findings.clipping)]))
+        found.append(
+            Chapter(
+                titled("Clipping", "power"),
+                [_clipping_line(findings.clipping)],
+                (),
+                [_clipping_table(findings.clipping)],
+            )
+        )
     return found
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...base.display import UNITS, Table, show
+from ...base.text import WARNING
 from ...optimise.tuning.distance import Distance
 from ...optimise.tuning.search import MASK_ALLOWANCE_DB
 from ...optimise.tuning.suggesting import Suggestion
@@ -41,6 +42,7 @@ def tune_lines(result: TuneResult) -> list[str]:
         lines.append(yield_line(result.tuned.tolerance))
     if not result.passed:
         lines += [_failure_line(result), *missed_lines(result.tuned.checks)]
+    lines += [f"{WARNING}{warning}" for warning in result.synthesis.warnings]
     if result.ideal_misses:
         lines += [_IDEAL_MISSES, *missed_lines(result.ideal_misses)]
     if result.suggestion and result.suggestion.limits:

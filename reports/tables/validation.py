@@ -35,6 +35,10 @@ def passband_lines(result: DesignResult) -> list[str]:
         return []
     main = result.synthesis.main
     ideal = _passband_text(result.simulation.ideal.passband, main)
+    if result.synthesis.cases:
+        return [
+            f"It is judged in {len(result.synthesis.cases):,} case{'s' if len(result.synthesis.cases) > 1 else ''}."
+        ]
     if result.simulation.built is None:
         return [f"{ideal[0].upper()}{ideal[1:]}."]
     label = "With ideal parts" if result.synthesis.prediction else "As drawn"

@@ -1,9 +1,13 @@
 """Putting a circuit under test into an engine."""
 
-from ...netlists.cases import PLAIN, Case
+from collections.abc import Mapping
+from dataclasses import replace
+
 from ...netlists.circuit import Circuit
 from ...netlists.probe import Probe
+from ...netlists.setups.setup import PLAIN, Hookup
 from ...netlists.spice.write import anonymous, to_spice
+from ...spec.requirements.requirement import View
 from ...spec.under_test import CircuitUnderTest
 from ..engines.simulators import Engine, flat_circuit
 from .sweep import Bench
@@ -25,12 +29,26 @@ def anonymous_bench(circuit: Circuit, probe: Probe, engine: Engine) -> Bench:
     return Bench(engine, to_spice(plain), probe.renamed(nodes), origin=(circuit, probe))
 
 
-def in_case(bench: Bench, case: Case) -> Bench:
-    """The same board in another condition."""
-    if case == PLAIN:
+def hooked_up(hookup: Hookup, engine: Engine) -> Bench:
+    """A flat circuit under each of a set-up's drives."""
+    first, *others = hookup.circuits
+    further = tuple(to_spice(anonymous(circuit)[0]) for circuit in others)
+    return replace(anonymous_bench(first, hookup.probe, engine), further_drives=further)
+
+
+def in_view(plain: Mapping[str, Bench], view: View) -> Bench:
+    """The board on these benches, which are by output, in any set-up."""
+    bench = plain[view.port]
+    if view.setup == PLAIN:
         return bench
-    circuit, probe = bench.origin or (bench.circuit, bench.probe)
-    return anonymous_bench(case.circuit(flattened(circuit), probe), case.probe(probe), bench.engine)
+    return hooked_up(view.setup.hookup(*as_named(plain), view.port), bench.engine)
+
+
+def as_named(plain: Mapping[str, Bench]) -> tuple[Circuit, dict[str, Probe]]:
+    """The flat circuit on these benches and each one's probe, under the names that they were given."""
+    bench = next(iter(plain.values()))
+    probes = {name: each.origin[1] if each.origin else each.probe for name, each in plain.items()}
+    return flattened(bench.origin[0]) if bench.origin else bench.circuit, probes
 
 
 def flattened(circuit: Circuit) -> Circuit:

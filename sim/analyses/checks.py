@@ -7,9 +7,11 @@ from enum import IntEnum, auto
 
 import numpy as np
 
+from ...base.arrays import Floats
 from ...base.display import show
+from ...netlists.setups.ports import Difference
 from ...spec.measures.bands import Span
-from ...spec.requirements.requirement import Requirement
+from ...spec.requirements.requirement import Requirement, in_case
 from .trace import Trace
 
 SYNTHESIS = "synthesis"
@@ -17,6 +19,8 @@ SPECIFICATION = "specification"
 AS_BUILT = "as built"
 _MOST_PHASE_STEP = 0.75 * math.pi
 _EXACTLY_DB = 1e-5
+_ALIKE = 1e-12
+_RANKED_DECIMALS = 9  # of margins that are equal to this many, the first is the worst
 _NO_MARGIN_UNITS = ("relative", "poles", "trials")
 
 
@@ -24,7 +28,8 @@ _NO_MARGIN_UNITS = ("relative", "poles", "trials")
 class Check:
     """A value against its limit. `verdict` is the one that it counts toward. One not `judged` has not passed.
 
-    One that is `implied` is polebench's own guard, not a figure that the user gave.
+    One that is `implied` is polebench's own guard, not a figure that the user gave. `case` names the condition
+    in which it was made, if the design has several.
     """
 
     name: str
@@ -38,6 +43,12 @@ class Check:
     note: str = ""
     judged: bool = True
     implied: bool = False
+    case: str = ""
+
+    @property
+    def label(self) -> str:
+        """Its name, with its case if it has one."""
+        return in_case(self.name, self.case)
 
     @property
     def margin(self) -> float:
@@ -87,7 +98,9 @@ def worst(checks: Sequence[Check]) -> Check | None:
         if not check.is_bound or check.name == "yield":
             return _news(check), 0.0
         scale = 1 if check.unit == "dB" else abs(check.limit) or 1
-        return _news(check), float(np.nan_to_num(check.margin / scale))
+        return _news(check), round(
+            float(np.nan_to_num(check.margin / scale, posinf=1e9, neginf=-1e9)), _RANKED_DECIMALS
+        )
 
     return min(checks, key=rank, default=None)
 
@@ -111,10 +124,15 @@ def at_most(
     return Check(name, verdict, bool(value <= limit), float(value), limit, unit, frequency_hz=at, note=note)
 
 
+def unjudged(name: str, verdict: str, why: str, unit: str = "trials") -> Check:
+    """A count that should be 0, and that could not be made."""
+    return Check(name, verdict, passed=False, value=math.nan, limit=0, unit=unit, note=why, judged=False)
+
+
 def held(requirement: Requirement, verdict: str, value: float, frequency_hz: float | None = None) -> Check:
     """The check of a requirement whose worst value is known."""
     margin = float(requirement.margin(np.asarray(value)))
-    if slip := requirement.slip_at(margin):
+    if slip := requirement.slip_at(value):
         return not_judged(requirement, verdict, slip, value)
     return Check(
         requirement.name,
@@ -127,6 +145,7 @@ def held(requirement: Requirement, verdict: str, value: float, frequency_hz: flo
         frequency_hz=frequency_hz,
         note="against the asked curve, since no limit speaks for this band" if requirement.contour else "",
         implied=requirement.implied,
+        case=requirement.case,
     )
 
 
@@ -143,6 +162,7 @@ def not_judged(requirement: Requirement, verdict: str, why: str, value: float = 
         note=why,
         judged=False,
         implied=requirement.implied,
+        case=requirement.case,
     )
 
 
@@ -158,22 +178,32 @@ def why_discontinuous(trace: Trace, requirement: Requirement) -> str:
     return f"the phase jumps near {where}, as at a null, and may have gone either way; end the span short of that"
 
 
+def worst_point(requirement: Requirement, values: Floats) -> int:
+    """Where the values are worst. A ripple is as bad at its top as at its bottom, and the first of those is taken."""
+    if requirement.measure.distance:
+        return int((values >= values.max() * (1 - _ALIKE)).argmax())
+    return int(values.argmax() if requirement.at_most else values.argmin())
+
+
 def judge(trace: Trace, requirement: Requirement, passband: Sequence[Span], verdict: str) -> Check:
     """The requirement at the worst of the trace's points in its span."""
     if not requirement.measure.is_swept:
         return not_judged(requirement, verdict, f"a sweep does not show the {requirement.measure.word}")
-    if trace.is_silent and (requirement.measure.needs_phase or requirement.measure.over_peak):
-        return not_judged(requirement, verdict, "nothing reaches the output, since the circuit is in balance")
+    measure = requirement.measure
+    if trace.is_silent and (measure.needs_phase or measure.over_peak or measure.distance):
+        return not_judged(requirement, verdict, "nothing reaches the output: the circuit is in balance, or shorted")
     inside = trace.take(trace.within(requirement.span))
-    values = inside.values(requirement, trace.peak_db(passband))
+    values = trace.values_within(requirement, trace.peak_db(passband))
     if values is None:
         lacking = "phase" if requirement.measure.needs_phase else "S11, or no source resistance"
         return not_judged(requirement, verdict, f"the file has no {lacking}")
     if not len(values) or np.isnan(values).any():
         return not_judged(requirement, verdict, "there is no usable point in its span, or in the passband")
+    if isinstance(requirement.setup, Difference) and (trace.is_silent or not np.isfinite(inside.response).all()):
+        return not_judged(requirement, verdict, "nothing reaches one of the two ports; check their names")
     if why := why_discontinuous(inside, requirement):
         return not_judged(requirement, verdict, why)
-    index = int(values.argmax() if requirement.at_most else values.argmin())
+    index = worst_point(requirement, values)
     check = held(requirement, verdict, float(values[index]), float(inside.frequency_hz[index]))
     if check.passed and trace.unresolved and trace.unresolved.touches(requirement.span):
         why = f"the response has more detail than the sweep could follow, {trace.unresolved}"

@@ -14,6 +14,7 @@ from ...spec.measures.measure import Signal
 
 Volts = Mapping[str, Complexes]
 DELAY_STEP = 1e-7  # relative, between the two frequencies that give a delay
+_NOTHING = 1e-10  # less of a derived signal than this is what rounding leaves of a null
 
 
 def across(volts: Volts, pair: Pair) -> Complexes:
@@ -25,12 +26,21 @@ def across(volts: Volts, pair: Pair) -> Complexes:
 
 
 def response(volts: Volts, probe: Probe) -> Complexes:
-    """The output over the source, or over the reference node."""
+    """The output over the source, or over the reference node; or else what the probe derives."""
+    if probe.derived:
+        return _derived(volts, probe)
     output = across(volts, probe.output)
     if probe.reference is None:
         return output
     with np.errstate(divide="ignore", invalid="ignore"):
         return output / volts[probe.reference]
+
+
+def _derived(volts: Volts, probe: Probe) -> Complexes:
+    assert probe.derived
+    with np.errstate(divide="ignore", invalid="ignore"):
+        signal = probe.derived.function(*(across(volts, pair) for pair in probe.readings), *probe.derived.constants)
+    return np.where(abs(signal) < _NOTHING, 0, signal)
 
 
 def transmission(volts: Volts, probe: Probe, frequency_hz: Floats) -> Complexes:
@@ -96,6 +106,7 @@ _READERS: dict[Signal, _Reader] = {
         lambda solved, probe: reflection(solved.at_own_frequencies(), probe, solved.frequency_hz),
         lambda probe: probe.port or (),
     ),
+    "derived": _Reader(lambda solved, probe: response(solved.at_own_frequencies(), probe), lambda probe: probe.nodes),
     "delay": _Reader(_delay, lambda probe: (*probe.output, probe.reference)),
 }
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Complexes, Floats
-from ...netlists.cases import FROM_THE_LOAD
 from ...netlists.circuit import Circuit
 from ...netlists.probe import Probe
+from ...netlists.setups.ports import from_behind
 from ...netlists.spice.write import anonymous, to_spice
 from ...spec.measures.bands import Span
 from ...spec.under_test import CircuitUnderTest
@@ -53,7 +53,7 @@ def scattering(under_test: CircuitUnderTest, circuit: Circuit, engine: Engine) -
     spans = [Span(edges[0] / _REACH, edges[-1] * _REACH), *(r.span for r in under_test.real_requirements)]
     segments = spread_over(spans, _POINTS, landmarks(under_test, circuit, engine))
     columns = []
-    for driven in (circuit, *(FROM_THE_LOAD.circuit(circuit, probe) for probe in loaded)):
+    for driven in (circuit, *(from_behind(circuit, probe.output, 1 / probe.load_ohms) for probe in loaded)):
         plain, names = anonymous(driven)
         renamed = [(names[high], names[low]) for high, low in pairs]
         nodes = Probe(renamed[0], taps=tuple(node for pair in renamed for node in pair)).nodes

@@ -10,7 +10,7 @@ from ...netlists.passivity import is_passive
 from ..devices.small_signal import SmallSignal, small_signal
 from ..poles.growth import ON_THE_AXIS, growing, growth
 from .benches import flattened
-from .checks import Check, at_most
+from .checks import Check, at_most, unjudged
 from .fitted_roots import fitted_roots
 from .sweep import Bench
 
@@ -41,7 +41,7 @@ def bench_stability(bench: Bench, unit_hz: float, span_hz: tuple[float, float], 
             return _of_inexact_devices(bench, model, unit_hz, span_hz, verdict)
         doubt = found.doubt
     fitted = fitted_roots(bench, bench.circuit, span_hz) if circuit.devices else None
-    return unknown_stability(verdict, doubt) if fitted is None else _growth(fitted.poles, verdict)
+    return _unknown(verdict, doubt) if fitted is None else _growth(fitted.poles, verdict)
 
 
 def _of_inexact_devices(
@@ -60,9 +60,9 @@ def _of_inexact_devices(
     if fitted is not None and len(growing(fitted.poles)):
         return _growth(fitted.poles, verdict)
     if unconfirmed_hz:
-        return unknown_stability(verdict, f"it may oscillate near {show(min(unconfirmed_hz), 'Hz')}: {model.shortfall}")
+        return _unknown(verdict, f"it may oscillate near {show(min(unconfirmed_hz), 'Hz')}: {model.shortfall}")
     if fitted is None:
-        return unknown_stability(verdict, rough.doubt or model.shortfall)
+        return _unknown(verdict, rough.doubt or model.shortfall)
     return at_most(_NAME, verdict, 0, 0, _UNIT, model.shortfall)
 
 
@@ -74,9 +74,8 @@ def _growing_around(bench: Bench, pole_hz: complex) -> Complexes:
     return np.empty(0, dtype=complex) if fitted is None else growing(fitted.poles)
 
 
-def unknown_stability(verdict: str, why: str, name: str = _NAME, unit: str = _UNIT) -> Check:
-    """The check of a stability that cannot be established."""
-    return Check(name, verdict, passed=False, value=math.nan, limit=0, unit=unit, note=why, judged=False)
+def _unknown(verdict: str, why: str) -> Check:
+    return unjudged(_NAME, verdict, why, _UNIT)
 
 
 def _growth(poles: Complexes, verdict: str) -> Check:

@@ -14,7 +14,7 @@ from ...netlists.probe import Probe
 from ...netlists.spice.write import anonymous, to_spice
 from ..engines.simulators import Engine, Segment
 from ..trials.solvers import Job, TrialSolver
-from .benches import flattened
+from .benches import as_named, flattened
 from .spacing import landmarks, own_poles
 from .sweep import NARROWEST, Bench
 
@@ -27,7 +27,7 @@ _SHARP = 50.0  # a pole's frequency over its distance from the axis
 
 @dataclass(frozen=True)
 class Subject:
-    """A flat circuit, read at each output. Unless it `is_variant` of the circuit under test, its names mean nothing."""
+    """A flat circuit, read at each output. The design's keys are about it only if it `is_variant` of its circuit."""
 
     under_test: "CircuitUnderTest"
     circuit: Circuit
@@ -45,10 +45,8 @@ class Subject:
     def on(benches: Mapping[str, Bench], under_test: "CircuitUnderTest") -> "Subject":
         """Whatever these benches hold."""
         bench = next(iter(benches.values()))
-        if bench.origin and bench.is_variant:
-            return Subject.of(under_test, bench.origin[0], bench.engine)
-        probes = {name: each.probe for name, each in benches.items()}
-        return Subject(under_test, bench.circuit, probes, bench.engine, is_variant=False)
+        circuit, probes = as_named(benches)
+        return Subject(under_test, circuit, probes, bench.engine, is_variant=bench.is_variant)
 
     @cached_property
     def landmarks(self) -> Complexes:

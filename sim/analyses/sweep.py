@@ -11,7 +11,7 @@ from ...base.arrays import Complexes, Floats, phase_step
 from ...base.errors import InputError, SingularError
 from ...netlists.circuit import GROUND, Circuit
 from ...netlists.passivity import has_amplifiers
-from ...netlists.probe import Probe
+from ...netlists.probe import Probe, under_drive
 from ...netlists.spice.write import to_spice
 from ...spec.measures.bands import Span
 from ...spec.measures.table import MEASURES
@@ -33,6 +33,7 @@ _BALANCED = 1e-12  # between two nodes, less than this share of either is roundi
 _NUDGE = 0.01  # the most by which a part is moved, each by another share, to put a bridge out of balance
 _FLOOR = 1e-270  # below this nothing is refined; a ladder keeps its digits at any depth
 _ACTIVE_FLOOR = 1e-12  # of the peak: amplifiers' sums, and a balanced circuit's two legs, give only rounding below it
+_DERIVED_FLOOR = 1e-7  # and so may a quotient of two readings, below this
 _MOST_SEGMENTS = 6000
 _MOST_WORK = 600_000  # segments × elements: a few seconds
 _FEWEST_SEGMENTS = 100  # that even the largest circuit gets
@@ -49,7 +50,8 @@ class Bench:
     """A netlist in an engine. Finding the delay triples the work, so a survey does so only if `timed`.
 
     `origin` is the circuit that the netlist was written from, with its own names, and the probe in those names.
-    It `is_variant` if that is a variant of the circuit under test.
+    It `is_variant` if that is a variant of the circuit under test. `further_drives` are the netlist under each other
+    drive that the probe needs.
     """
 
     engine: Engine
@@ -58,6 +60,7 @@ class Bench:
     timed: bool = False
     origin: tuple[Circuit, Probe] | None = None
     is_variant: bool = False
+    further_drives: tuple[str, ...] = ()
 
     @property
     def circuit(self) -> Circuit:
@@ -65,20 +68,29 @@ class Bench:
         return flat_circuit(self.netlist)
 
     def voltages(self, nodes: Sequence[str], segments: Sequence[Segment]) -> tuple[Floats, dict[str, Complexes]]:
-        """The frequencies that were really used, and each node's voltage."""
+        """The frequencies that were really used, and each node's voltage under each drive."""
+        volts: dict[str, Complexes] = {}
+        for drive, netlist in enumerate((self.netlist, *self.further_drives)):
+            frequency, rows = self._swept(netlist, nodes, segments)
+            volts |= {under_drive(node, drive): row for node, row in zip(nodes, rows, strict=True)}
+        return frequency, volts
+
+    def _swept(self, netlist: str, nodes: Sequence[str], segments: Sequence[Segment]) -> tuple[Floats, Complexes]:
         try:
-            frequency, rows = self.engine.sweep(self.netlist, nodes, segments)
+            return self.engine.sweep(netlist, nodes, segments)
         except SingularError:
             # A lossless loop has no solution at exactly its resonance, but has one a hair beside it.
             beside = [(low * _HAIR, high * _HAIR, points) for low, high, points in segments]
-            frequency, rows = self.engine.sweep(self.netlist, nodes, beside)
-        return frequency, dict(zip(nodes, rows, strict=True))
+            return self.engine.sweep(netlist, nodes, beside)
 
     def measure(self, segments: Sequence[Segment]) -> Trace:
         """The response at the segments' frequencies, in their order, without the delay."""
         probe = self.probe
         frequency, volts = self.voltages(probe.nodes, segments)
         volts[GROUND] = np.zeros(len(frequency), dtype=complex)
+        if probe.derived:
+            signal = readings.response(volts, probe)
+            return Trace(frequency, ratio=signal, response=signal, s21=signal)
         ratio = readings.across(volts, probe.output)
         response = readings.response(volts, probe)
         if (abs(ratio) < _BALANCED * abs(volts[probe.output[1]])).all():
@@ -127,6 +139,8 @@ class Bench:
             trace = self.measure(batch)
             peak = max(peak, float(abs(np.nan_to_num(trace.response)).max()))
             floor = max(peak * _ACTIVE_FLOOR, _FLOOR) if has_noise_floor else _FLOOR
+            if self.probe.derived:
+                floor = _DERIVED_FLOOR
             pieces = _pieces(trace.response.reshape(-1, _POINTS), floor)
             pieces[pending[:, 1] - pending[:, 0] < NARROWEST * pending[:, 0]] = 1
             if len(segments) + pieces.sum() > most_segments and (pieces > 1).any():
@@ -157,12 +171,14 @@ class Bench:
         def with_points(known: Trace, segments: Sequence[Segment]) -> Trace:
             return Trace.in_a_row([known, bench._with_delay(segments, bench.measure(segments))]).ordered()
 
+        if corners := {hz for target in targets if target.target for hz in target.target.corners_in(target.span)}:
+            trace = with_points(trace, _triples(sorted(corners)))
         return closed_in(trace, hiding_places, with_points, _ZOOMS, _ZOOM_POINTS)
 
     def turns_over(self, span: Span) -> Floats:
         """Knots about a turn of the phase apart: a matched line bends nothing, so a survey could miss its turns."""
         sampled_hz = np.linspace(span.low, span.high, _POINTS)
-        pairs = self.measure([(f, f * (1 + NARROWEST), 3) for f in sampled_hz])
+        pairs = self.measure(_triples(sampled_hz.tolist()))
         ends = [pairs.take(slice(end, None, 3)) for end in (0, 2)]
         delays = readings.chord_delay(np.array([e.frequency_hz for e in ends]), np.array([e.response for e in ends]))
         turns = float(np.median(abs(np.nan_to_num(delays)))) * (span.high - span.low)
@@ -172,11 +188,17 @@ class Bench:
 
 
 def survey_for(
-    bench: Bench, unit_hz: float, knots: Iterable[float], spans: Iterable[Span] = (), *, may_be_null: bool = False
+    bench: Bench,
+    unit_hz: float,
+    knots: Iterable[float],
+    spans: Iterable[Span] = (),
+    *,
+    may_be_null: bool = False,
+    may_be_silent: bool = False,
 ) -> Trace:
     """A survey through the knots, the spans' edges and the netlist's own resonances.
 
-    A silent output is an error, unless it `may_be_null` and is that of a circuit in balance.
+    A silent output is an error, unless it `may_be_silent`, or `may_be_null` and is that of a circuit in balance.
     """
     edges = [edge for span in spans for edge in (span.low, span.high)]
     knots = sorted([*knots, *edges])
@@ -186,7 +208,7 @@ def survey_for(
         coarse = [trace.unresolved] if trace.unresolved else []
         lowest_hz = min(max(found.known_to_hz, knots[0]), *(span.low for span in coarse), knots[-1])
         trace = replace(trace, unresolved=Span(lowest_hz, knots[-1]))
-    if not trace.is_silent:
+    if may_be_silent or not trace.is_silent:
         return trace
     if not _is_balanced_out(bench, knots):
         raise InputError("nothing reaches the output: the response is zero at every frequency")
@@ -205,6 +227,11 @@ def _is_balanced_out(bench: Bench, knots: Sequence[float]) -> bool:
     nudged = {part.name: part.value * (1 + _NUDGE * math.sin(number**2)) for number, part in enumerate(parts, 1)}
     unbalanced = Bench(bench.engine, to_spice(circuit.with_values(nudged)), bench.probe)
     return not unbalanced.measure([(knots[0], knots[-1], _POINTS)]).is_silent
+
+
+def _triples(frequency_hz: Sequence[float]) -> list[Segment]:
+    """The shortest segments that begin at these frequencies, and that a delay can be found on."""
+    return [(hz, hz * (1 + NARROWEST), 3) for hz in frequency_hz]
 
 
 def _shifted(segments: Sequence[Segment], offsets: Floats) -> list[Segment]:
@@ -245,10 +272,11 @@ def _pieces(rows: Complexes, floor: float) -> NDArray[np.intp]:
 
 def _brackets(trace: Trace, target: Requirement) -> list[tuple[float, float]]:
     """The pairs of points between which a requirement's worst value could hide."""
-    inside = trace.take(trace.within(target.span))
-    values = inside.values(target)
+    frequency_hz = trace.frequency_hz[trace.within(target.span)]
+    is_for_the_most = target.at_most or target.measure.distance is not None
+    values = trace.values_within(replace(target, at_most=is_for_the_most))
     if values is None or len(values) < 3:
         return []
-    badness = np.nan_to_num(values if target.at_most else -values)
+    badness = np.nan_to_num(values if is_for_the_most else -values)
     flat = _FLAT if target.measure.scale.is_absolute else _FLAT * abs(badness.max())
-    return brackets(inside.frequency_hz, badness, flat, _MOST_EXTREMES)
+    return brackets(frequency_hz, badness, flat, _MOST_EXTREMES)

@@ -1,6 +1,6 @@
 """A response over frequency, simulated or measured."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -80,21 +80,37 @@ class Trace:
     def signal(self, signal: Signal) -> NDArray[Any] | None:
         """One of the signals of a sweep; None if this trace lacks it."""
         signals = {"response": self.response, "s21": self.s21, "s11": self.s11, "delay": self.delay_s}
-        return signals[signal]
+        return self.response if signal == "derived" else signals[signal]
 
     def values(self, requirement: Requirement, peak_db: float = 0.0) -> Floats | None:
         """What a requirement bounds, at each point; None if this trace lacks it. `peak_db` is the passband's."""
+        values = self._through(requirement.values, requirement, slice(None), peak_db)
+        if values is not None and requirement.measure.over_span:
+            values[self.within(requirement.span)] = self.values_within(requirement, peak_db)
+        return values
+
+    def values_within(self, requirement: Requirement, peak_db: float = 0.0) -> Floats | None:
+        """The same at the points in its span."""
+        return self._through(requirement.values, requirement, self.within(requirement.span), peak_db)
+
+    def curve_within(self, requirement: Requirement, peak_db: float = 0.0) -> Floats | None:
+        """Its measure at the points in its span, with its sign even if it counts both ways."""
+        return self._through(requirement.curve, requirement, self.within(requirement.span), peak_db)
+
+    def _through(
+        self, function: Callable[..., Floats], requirement: Requirement, which: NDArray[Any] | slice, peak_db: float
+    ) -> Floats | None:
         measure = requirement.measure
         signal = self.signal(measure.signal) if measure.is_swept else None
         if signal is None or (measure.needs_phase and not self.has_phase):
             return None
-        if not len(signal):
+        frequency_hz = self.frequency_hz[which]
+        if not len(frequency_hz):
             return np.empty(0)
-        peak = 10 ** (peak_db / 20)
-        values = requirement.values(signal, self.frequency_hz, peak)
-        if measure.over_span and (inside := self.within(requirement.span)).any():
-            values[inside] = requirement.values(signal[inside], self.frequency_hz[inside], peak)
-        return values
+        reference_db = peak_db if measure.over_peak else 0.0
+        if requirement.target and requirement.target.level_hz:
+            reference_db = np.interp(np.log(requirement.target.level_hz), np.log(self.frequency_hz), decibels(signal))
+        return function(signal[which], frequency_hz, 10 ** (reference_db / 20))
 
     def peak_db(self, spans: Sequence[Span]) -> float:
         """The response's highest level in the spans; NaN if no point lies there."""

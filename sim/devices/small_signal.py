@@ -58,11 +58,17 @@ class SmallSignal:
         return np.asarray(upper[order[damping[order] < _RINGS]][:_MOST_SUSPECTS])
 
 
-@lru_cache(maxsize=16)
 def small_signal(circuit: Circuit, engine: Engine, unit_hz: float) -> SmallSignal | None:
     """The flat circuit at its operating point, or None if ngspice cannot measure its devices there, at `unit_hz`."""
     if not circuit.devices:
         return SmallSignal(circuit)
+    model = _at_rest(circuit.silenced(), engine, unit_hz)
+    return replace(model, circuit=model.circuit.with_values(circuit.amplitudes)) if model else None
+
+
+@lru_cache(maxsize=16)
+def _at_rest(circuit: Circuit, engine: Engine, unit_hz: float) -> SmallSignal | None:
+    """The devices are the same however the circuit is driven, so they are measured once."""
     try:
         return _measured(Fixture(circuit, ngspice_of(engine), unit_hz))
     except UnsolvedError:

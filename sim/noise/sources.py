@@ -17,7 +17,6 @@ BOLTZMANN = 1.380649e-23
 SOURCE = "the source"
 LOAD = "the load"
 _ZERO_CELSIUS = 273.15
-_USUAL_CELSIUS = 27.0  # as in every SPICE
 _SEMICONDUCTORS = "DQJMZ"
 _SILENT = ("RGAIN", "RP", "ROUT")  # in our own models: slopes of a curve, which are no real resistors
 _NO_MORE = "if the circuit holds all of its noise, give [parts] voltage_noise as 0, by its name"
@@ -55,7 +54,7 @@ class NoisyCircuit:
 def with_noise(subject: Subject, probe: Probe) -> NoisyCircuit:
     """The subject's noise, as it matters to one output."""
     circuit = subject.circuit
-    kelvin = _ZERO_CELSIUS + dict(circuit.options).get("temp", _USUAL_CELSIUS)
+    kelvin = _ZERO_CELSIUS + circuit.celsius
     ends = dict.fromkeys(_source_resistors(circuit, probe), SOURCE) | dict.fromkeys(
         _load_resistors(circuit, probe), LOAD
     )

@@ -9,7 +9,7 @@ from ...base.arrays import Factors, Floats
 from ...netlists.circuit import Circuit
 from ..devices.copies import Equivalent
 from ..devices.fixture import Fixture, sets_the_bias
-from ..devices.small_signal import SmallSignal, with_equivalents
+from ..devices.small_signal import with_equivalents
 from ..poles.damping import Ranges
 
 _NEARLY_NONE = 1e-30  # for an equivalent that is zero at the nominal bias, so that a factor can give it any value
@@ -30,7 +30,7 @@ class MovingBias:
 
     @cached_property
     def circuit(self) -> Circuit:
-        """The linear circuit at the nominal bias, with every equivalent that some other bias may need."""
+        """The silent linear circuit at the nominal bias, with every equivalent that some other bias may need."""
         elements = []
         for each in self._equivalents(self.fixture.nominal_bias[None]):
             value = float(each.values[0])
@@ -81,11 +81,11 @@ class MovingBias:
 
 
 @lru_cache(maxsize=8)
-def moving_bias(model: SmallSignal, varied: tuple[str, ...]) -> MovingBias | None:
+def moving_bias(fixture: Fixture | None, varied: tuple[str, ...]) -> MovingBias | None:
     """None if no device can feel a change in those elements."""
-    if model.fixture is None:
+    if fixture is None:
         return None
-    elements = model.fixture.circuit.elements
+    elements = fixture.circuit.elements
     setters = tuple(element.name for element in elements if element.name in varied and sets_the_bias(element))
     has_a_supply = any(element.kind == "B" or dict(element.options).get("dc") for element in elements)
-    return MovingBias(model.fixture, setters) if setters and has_a_supply else None
+    return MovingBias(fixture, setters) if setters and has_a_supply else None

@@ -84,10 +84,11 @@ def choose_solver(job: Job) -> Solver:
     if model is None or not _follows_its_devices(model, job):
         return job.in_full
     frequency_hz = frequencies(job.segments)
-    bias = moving_bias(model, tuple(job.varied))
+    bias = moving_bias(model.fixture, tuple(job.varied))
     if bias is None or _is_unmoved(bias, job):
         return Batch(model.circuit, job.varied, job.nodes, frequency_hz)
-    return Rebiased(bias, Batch(bias.circuit, [*job.varied, *bias.moving], job.nodes, frequency_hz))
+    driven = bias.circuit.with_values(job.circuit.amplitudes)
+    return Rebiased(bias, Batch(driven, [*job.varied, *bias.moving], job.nodes, frequency_hz))
 
 
 def _follows_its_devices(model: SmallSignal, job: Job) -> bool:
@@ -109,7 +110,7 @@ def _is_unmoved(bias: MovingBias, job: Job) -> bool:
     if not np.isfinite(list(moved.values())).all():
         return False
     for corner in range(len(corners[bias.setters[0]])):
-        still = bias.circuit.in_trial(corners, corner)
+        still = bias.circuit.with_values(job.circuit.amplitudes).in_trial(corners, corner)
         try:
             true = solve(still.in_trial(moved, corner), job.nodes, frequency_hz)
         except SingularError:
@@ -138,6 +139,11 @@ class TrialSolver:
     def cost(self) -> int:
         """See Solver."""
         return self._solver.cost
+
+    @property
+    def needs_ngspice(self) -> bool:
+        """Whether each trial goes through ngspice, for its sweep or for its bias."""
+        return isinstance(self._solver, OneByOne | Rebiased)
 
     def volts(self, factors: Factors, trials: int) -> dict[str, Complexes]:
         """Each node's voltage, and ground's, by trial and frequency."""

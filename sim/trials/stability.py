@@ -72,7 +72,7 @@ class TrialStability:
         if still._as_given({}, 1, ())[0] != grows:
             doubt = "" if grows else "its poles are too far apart to be found for many trials"
             return TrialStability(job.circuit, is_unstable=grows, doubt=doubt)
-        bias = moving_bias(model, tuple(job.varied))
+        bias = moving_bias(model.fixture, tuple(job.varied))
         return still if bias is None else still._following(bias, nominal.lumped_to_hz)
 
     def _may_grow_between(self, lowest_hz: float, highest_hz: float, ranges: Ranges) -> bool:

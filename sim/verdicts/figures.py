@@ -10,12 +10,16 @@ from ...spec.measures.measure import Analysis
 from ...spec.requirements.requirement import Requirement
 from ..analyses.checks import AS_BUILT, Check, held, not_judged
 from ..analyses.subject import Gauge, Reading, Subject
+from ..loops.gauge import LoopGauge
+from ..loops.loop_gain import loop_readings
 from ..noise.noise import NoiseGauge, noise_readings
+from ..poles.damping import Ranges
 from ..power.power import PowerGauge, power_readings
 from ..time.timing import by_stimulus, time_gauge, time_readings
 
-_READERS = {"time": time_readings, "noise": noise_readings, "power": power_readings}
+_READERS = {"time": time_readings, "noise": noise_readings, "power": power_readings, "loop": loop_readings}
 _TRIALS_AT_ONCE = 128  # so that the arrays stay in the cache
+_LEAST_LOOP_POINTS = 96
 _FAR_OFF = 10.0  # times its bound: by how much a trial with no figure, or an infinite one, misses a requirement
 
 
@@ -61,8 +65,10 @@ class Gauges:
     unknown: tuple[Check, ...]
 
     @staticmethod
-    def of(subject: Subject, requirements: Sequence[Requirement], varied: Sequence[str], points: int) -> "Gauges":
-        """For trials in which these elements of the subject vary. An extreme is sought at `points` at least."""
+    def of(
+        subject: Subject, requirements: Sequence[Requirement], varied: Sequence[str], points: int, ranges: Ranges = ()
+    ) -> "Gauges":
+        """For trials in which these elements vary, within `ranges`. An extreme is sought at `points` at least."""
         nominal = _readings(subject, [r for r in requirements if r.measure.analysis != "power"])
         unknown = {r: _check(r, reading, AS_BUILT) for r, reading in nominal.items() if np.isnan(reading.value)}
         known = [requirement for requirement in requirements if requirement not in unknown]
@@ -74,6 +80,8 @@ class Gauges:
         gauges += [(NoiseGauge(subject, one, varied, points), [one]) for one in of_analysis(known, "noise")]
         if on_parts := of_analysis(known, "power"):
             gauges.append((PowerGauge(subject, on_parts, varied, points), on_parts))
+        if on_loops := of_analysis(known, "loop"):
+            gauges.append((LoopGauge(subject, on_loops, varied, ranges, max(points, _LEAST_LOOP_POINTS)), on_loops))
         placed = tuple((gauge, [requirements.index(one) for one in group]) for gauge, group in gauges)
         return Gauges(tuple(requirements), placed, tuple(unknown.values()))
 

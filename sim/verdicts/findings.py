@@ -1,10 +1,13 @@
 """All that a report says of time, noise and power, for the circuit as it will be built."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from ...base.errors import SimulatorError
+from ...spec.measures.measure import Analysis
+from ...spec.requirements.requirement import Requirement
 from ...spec.under_test import CircuitUnderTest
-from ..analyses.checks import AS_BUILT, SPECIFICATION, Check
+from ..analyses.checks import AS_BUILT, SPECIFICATION, Check, worst
 from ..analyses.subject import Subject
 from ..engines.simulators import Builtin, Engine, quickest_for
 from ..noise.findings import NoiseFinding, noise_findings
@@ -15,7 +18,10 @@ from .figures import of_analysis
 
 @dataclass(frozen=True)
 class Findings:
-    """Whichever analyses the design asks for. `checks` hold them against ngspice's own."""
+    """Whichever analyses the design asks for. `checks` hold them against ngspice's own.
+
+    In a design with cases, each analysis is of one: `cases` has its name.
+    """
 
     time: tuple[TimeFinding, ...]
     noise: tuple[NoiseFinding, ...]
@@ -23,6 +29,7 @@ class Findings:
     clipping: Clipping | None
     checks: tuple[Check, ...]
     warnings: tuple[str, ...]
+    cases: Mapping[Analysis, str] = field(default_factory=dict)
 
 
 def final_subject(under_test: CircuitUnderTest, engine: Engine) -> Subject:
@@ -39,15 +46,31 @@ def power_alone(under_test: CircuitUnderTest) -> PowerFinding | None:
         return None
 
 
-def findings_of(under_test: CircuitUnderTest, engine: Engine) -> Findings:
-    """Run the analyses, and confirm them."""
-    subject = final_subject(under_test, engine)
-    requirements = under_test.real_requirements if under_test.built else under_test.ideal_requirements
+def findings_of(under_test: CircuitUnderTest, engine: Engine, checks: Sequence[Check] = ()) -> Findings:
+    """Run the analyses, and confirm them; each in the case where the `checks` on it fare worst."""
+    analyses: tuple[Analysis, ...] = ("time", "noise", "power")
+    subjects = {analysis: final_subject(_worst_case(under_test, analysis, checks), engine) for analysis in analyses}
+    time = time_findings(subjects["time"], _asked_of(subjects["time"], "time"))
+    noise = noise_findings(subjects["noise"], _asked_of(subjects["noise"], "noise"))
+    power = power_finding(subjects["power"])
+
     verdict = AS_BUILT if under_test.built else SPECIFICATION
-    time = time_findings(subject, of_analysis(requirements, "time"))
-    noise = noise_findings(subject, of_analysis(requirements, "noise"))
-    power = power_finding(subject)
     confirmed: list[TimeFinding | NoiseFinding] = [*time, *noise]
-    checks = tuple(check for finding in confirmed if (check := finding.confirmation(verdict)))
+    confirmations = tuple(check for finding in confirmed if (check := finding.confirmation(verdict)))
     warnings = [warning for finding in (*confirmed, power) if finding for warning in finding.warnings]
-    return Findings(time, noise, power, clipping_of(subject), checks, tuple(dict.fromkeys(warnings)))
+    cases = {analysis: subject.under_test.case_name for analysis, subject in subjects.items()}
+    clipping = clipping_of(subjects["power"])
+    return Findings(time, noise, power, clipping, confirmations, tuple(dict.fromkeys(warnings)), cases)
+
+
+def _asked_of(subject: Subject, analysis: Analysis) -> list[Requirement]:
+    under_test = subject.under_test
+    return of_analysis(under_test.real_requirements if under_test.built else under_test.ideal_requirements, analysis)
+
+
+def _worst_case(under_test: CircuitUnderTest, analysis: Analysis, checks: Sequence[Check]) -> CircuitUnderTest:
+    if not under_test.cases:
+        return under_test
+    labels = {requirement.label for requirement in of_analysis(under_test.demands, analysis)}
+    check = worst([check for check in checks if check.label in labels])
+    return next(each for each in under_test.cases if check is None or each.case_name == check.case)

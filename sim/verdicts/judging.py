@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...netlists.cases import PLAIN
+from ...netlists.setups.setup import PLAIN
 from ...spec.measures.bands import IDEAL_REACH, REAL_REACH, Bands
 from ...spec.requirements.output import Output
 from ...spec.requirements.requirement import Requirement, View
 from ...spec.under_test import CircuitUnderTest
-from ..analyses.benches import in_case
+from ..analyses.benches import in_view
 from ..analyses.checks import AS_BUILT, SPECIFICATION, SYNTHESIS, Check, judge
 from ..analyses.roots import Roots
 from ..analyses.stability import bench_stability
@@ -19,6 +19,7 @@ from ..analyses.trace import Trace
 from .comparison import compare, compared_span
 
 _STEPS = 10
+_BESIDE = 1.05  # a sweep goes this far past a span, which may be one frequency
 _SHOWN_REACH = 100.0  # how far past the edges a real circuit is swept, for its plots
 
 Benches = Mapping[str, Bench]  # one netlist, by the name of the output at which each bench reads it
@@ -28,8 +29,8 @@ Benches = Mapping[str, Bench]  # one netlist, by the name of the output at which
 class Judged:
     """A sweep of each output and its passband's peak, the check of each requirement, and any further checks.
 
-    An ideal circuit also has the `roots` that were compared with the prediction. `in_cases` has the sweeps
-    that requirements need in any case but the plain one.
+    An ideal circuit also has the `roots` that were compared with the prediction. `in_setups` has the sweeps
+    that requirements need in any set-up but the plain one.
     """
 
     traces: dict[str, Trace]
@@ -37,7 +38,7 @@ class Judged:
     bounds: dict[Requirement, Check]
     others: tuple[Check, ...] = ()
     roots: dict[str, Roots] = field(default_factory=dict)
-    in_cases: dict[View, Trace] = field(default_factory=dict)
+    in_setups: dict[View, Trace] = field(default_factory=dict)
 
     @property
     def trace(self) -> Trace:
@@ -46,8 +47,8 @@ class Judged:
 
     @property
     def by_view(self) -> dict[View, Trace]:
-        """Every sweep, in any case."""
-        return {View(name): trace for name, trace in self.traces.items()} | self.in_cases
+        """Every sweep, in any set-up."""
+        return {View(name): trace for name, trace in self.traces.items()} | self.in_setups
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -68,7 +69,7 @@ def judge_ideal(benches: Benches, under_test: CircuitUnderTest) -> Judged:
         passband = output.bands.passbands(IDEAL_REACH)
         whole = compared_span(output.bands)
         stop_edges = output.response.stopband if output.response else ()
-        knots = [whole.low, *_across(output.bands), *stop_edges, *_turns(bench, demands), whole.high]
+        knots = [whole.low, *_across(output.bands), *stop_edges, *_knots(bench, demands), whole.high]
         survey = survey_for(bench, output.bands.reference_hz, knots, [*passband, *(r.span for r in demands)])
         compared, roots[output.name] = compare(bench, survey.take(survey.within(whole)), output)
         others += [replace(check, name=under_test.named_at(check.name, output)) for check in compared]
@@ -95,25 +96,37 @@ def judge_response(benches: Benches, under_test: CircuitUnderTest, requirements:
     for output in _read_by(benches, under_test):
         demands = _shown_by(View(output.name), requirements)
         passband = output.bands.passbands(REAL_REACH)
-        traces[output.name] = _swept(benches[output.name], output.bands, demands)
+        traces[output.name] = _swept(benches[output.name], output.bands, demands, under_test)
         bounds |= {r: judge(traces[output.name], r, passband, AS_BUILT) for r in demands}
         peaks_db[output.name] = traces[output.name].peak_db(passband)
     return _with_the_rest(Judged(traces, peaks_db, bounds), benches, under_test, requirements, AS_BUILT)
 
 
-def _swept(bench: Bench, bands: Bands, demands: Sequence[Requirement]) -> Trace:
+def _swept(bench: Bench, bands: Bands, demands: Sequence[Requirement], under_test: CircuitUnderTest) -> Trace:
     """A sweep wide enough to plot, with points at the worst of each demand."""
     bench = replace(bench, timed=any(r.measure.signal == "delay" for r in demands))
     passband = bands.passbands(REAL_REACH)
-    knots = [*shown_span(bands), *_across(bands), *_turns(bench, demands)]
+    knots = [*shown_span(bands), *_across(bands), *_knots(bench, demands)]
     spans = [*passband, *(r.span for r in demands)]
-    survey = survey_for(bench, bands.reference_hz, knots, spans, may_be_null=True)
+    survey = survey_for(
+        bench, bands.reference_hz, knots, spans, may_be_null=True, may_be_silent=under_test.may_be_silent
+    )
     return bench.sharpened(survey, demands, passband)
 
 
-def _turns(bench: Bench, demands: Sequence[Requirement]) -> list[float]:
+def swept_for(bench: Bench, unit_hz: float, demands: Sequence[Requirement]) -> Trace:
+    """A sweep of just the demands' spans, with points at the worst of each."""
+    spans = [requirement.span for requirement in demands]
+    ends = min(span.low for span in spans) / _BESIDE, max(span.high for span in spans) * _BESIDE
+    survey = survey_for(bench, unit_hz, [*ends, *_knots(bench, demands)], spans, may_be_silent=True)
+    return bench.sharpened(survey, demands, ())
+
+
+def _knots(bench: Bench, demands: Sequence[Requirement]) -> list[float]:
+    """Frequencies that the demands need beside their edges: each turn of a phase, and where a curve is set level."""
     spans = dict.fromkeys(r.span for r in demands if r.measure.follows_phase and r.span.low < r.span.high)
-    return [float(knot) for span in spans for knot in bench.turns_over(span)]
+    turns = [float(knot) for span in spans for knot in bench.turns_over(span)]
+    return turns + [r.target.level_hz for r in demands if r.target and r.target.level_hz]
 
 
 def _shown_by(view: View, requirements: Sequence[Requirement]) -> list[Requirement]:
@@ -123,16 +136,15 @@ def _shown_by(view: View, requirements: Sequence[Requirement]) -> list[Requireme
 def _with_the_rest(
     plain: Judged, benches: Benches, under_test: CircuitUnderTest, requirements: Sequence[Requirement], verdict: str
 ) -> Judged:
-    """The checks of the plain case's sweeps, then those of the other cases, then those of time, noise and power."""
+    """The checks of the plain set-up's sweeps, then those of the other set-ups, then those that no sweep shows."""
     bounds = dict(plain.bounds)
-    in_cases = {}
-    for output in _read_by(benches, under_test):
-        passband = output.bands.passbands(REAL_REACH)
-        for view in dict.fromkeys(r.view for r in requirements if r.port == output.name and r.case != PLAIN):
+    in_setups = {}
+    for view in dict.fromkeys(r.view for r in requirements if r.setup != PLAIN):
+        if all(name in benches for name in (view.port, *view.setup.outputs)):
             demands = _shown_by(view, requirements)
-            in_cases[view] = _swept(in_case(benches[output.name], view.case), output.bands, demands)
-            bounds |= {r: judge(in_cases[view], r, passband, verdict) for r in demands}
-    return replace(plain, bounds=bounds | _figures(benches, under_test, requirements, verdict), in_cases=in_cases)
+            in_setups[view] = swept_for(in_view(benches, view), under_test.reference_hz, demands)
+            bounds |= {r: judge(in_setups[view], r, (), verdict) for r in demands}
+    return replace(plain, bounds=bounds | _figures(benches, under_test, requirements, verdict), in_setups=in_setups)
 
 
 def _figures(
@@ -159,7 +171,8 @@ def _read_by(benches: Benches, under_test: CircuitUnderTest) -> list[Output]:
 
 def _stability(benches: Benches, under_test: CircuitUnderTest, verdict: str) -> Check:
     bands = under_test.main.bands
-    return bench_stability(benches[under_test.main.name], bands.reference_hz, bands.extent, verdict)
+    check = bench_stability(benches[under_test.main.name], bands.reference_hz, bands.extent, verdict)
+    return replace(check, case=under_test.case_name)
 
 
 def _across(bands: Bands) -> list[float]:

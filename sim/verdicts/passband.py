@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...base.arrays import decibels
-from ...netlists.cases import FROM_THE_LOAD
 from ...netlists.circuit import Circuit
+from ...netlists.setups.ports import FROM_THE_LOAD
 from ...spec.measures.bands import REAL_REACH, Span
 from ...spec.measures.table import MEASURES
-from ...spec.requirements.requirement import Requirement
+from ...spec.requirements.requirement import Requirement, View
 from ...spec.under_test import CircuitUnderTest
-from ..analyses.benches import benches, in_case
+from ..analyses.benches import benches, in_view
 from ..analyses.checks import SPECIFICATION, judge
 from ..analyses.sweep import Bench
 from ..analyses.trace import Trace
@@ -44,7 +44,7 @@ def passband_figures(under_test: CircuitUnderTest, circuit: Circuit, judged: Jud
     if main.probe.port:
         input_db = _extreme("return-loss", forward, judged.trace, spans, min)
     if main.probe.terminated:
-        back = in_case(forward, FROM_THE_LOAD)
+        back = in_view({main.name: forward}, View(main.name, FROM_THE_LOAD))
         edges = [edge for span in spans for edge in (span.low, span.high)]
         survey = back.survey([min(edges) / 2, *edges])  # a passband may be one frequency, and a survey needs two
         output_db = _extreme("return-loss", back, survey, spans, min)

@@ -1,6 +1,6 @@
 """What a kind of limit is made of: a signal, one function that gives its size, and a scale to write that in."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -9,15 +9,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...base import quantity
 from ...base.arrays import Floats
+from ...netlists.setups.setup import PLAIN, Setup
+from .bands import Span
 
-# What a sweep gives at each frequency: the complex response, S21 and S11, and the group delay.
-_Swept = Literal["response", "s21", "s11", "delay"]
+# What a sweep gives at each frequency: the complex response, S21 and S11, the group delay, or what a set-up derives.
+_Swept = Literal["response", "s21", "s11", "delay", "derived"]
 # What the other analyses give: one figure for a whole response in time, or for a whole span.
 _InTime = Literal["overshoot", "rise", "settling"]
 _OfNoise = Literal["noise-figure", "noise"]
 _OfAPart = Literal["volts", "amperes", "watts", "swing", "warming", "flux", "fill"]
-Signal = _Swept | _InTime | _OfNoise | _OfAPart
-Analysis = Literal["sweep", "time", "noise", "power"]
+_OfALoop = Literal["phase-margin", "gain-margin"]
+Signal = _Swept | _InTime | _OfNoise | _OfAPart | _OfALoop
+Analysis = Literal["sweep", "time", "noise", "power", "loop"]
 Size = Callable[[NDArray[Any]], Floats]  # of a signal, whose last axis is rising frequency
 _ROUNDING = 1e-6  # an ideal circuit meets its edges exactly, so a bound gets the accuracy of the simulation
 
@@ -45,12 +48,43 @@ class Scale:
 
 
 @dataclass(frozen=True)
+class Bound:
+    """One side of a limit. `other` is its other side, if it has one. It `is_bare` if it was written with no unit."""
+
+    value: float
+    at_most: bool
+    span: Span
+    other: float | None = None
+    is_bare: bool = False
+
+
+@dataclass(frozen=True)
+class Slip:
+    """Why a bound is not what was meant. With `beyond`, that is so only of a circuit that passes further than this."""
+
+    why: str
+    beyond: float | None = None
+
+
+def _no_slips(_: Bound) -> Iterable[Slip]:
+    return ()
+
+
+def _plain(*_: str) -> Setup:
+    return PLAIN
+
+
+@dataclass(frozen=True)
 class Measure:
     """A quantity that can be bounded. `word` names it in a check. One `over_peak` refers to the passband's peak.
 
     `size` is all that the verdict, the yield, the tuning, the choice of order and the plots know of it. If it is
     `over_span`, a point's size depends on the others, and it is given just those in the limit's span. Where a limit's
-    bounds choose among such functions, `size_for` gives the one.
+    bounds choose among such functions, `size_for` gives the one. A measure that counts both ways, as a ripple does,
+    is the greatest `distance` of the values in the span; that must follow from the least and the most of them.
+
+    `setup` is given the two ports of `between`; or, if the measure `looks_in`, the one port that it looks into. Of a
+    limit's further keys, it `needs` some and `takes` others. `slips` finds the bounds that nobody could mean.
     """
 
     word: str
@@ -62,6 +96,12 @@ class Measure:
     over_span: bool = False
     over_peak: bool = False
     needs_phase: bool = False
+    looks_in: bool = False
+    distance: Callable[[Floats], Floats] | None = None
+    setup: Callable[..., Setup] = _plain
+    needs: tuple[str, ...] = ()
+    takes: tuple[str, ...] = ()
+    slips: Callable[[Bound], Iterable[Slip]] = _no_slips
 
     @property
     def unit(self) -> str:
@@ -71,7 +111,7 @@ class Measure:
     @property
     def is_level(self) -> bool:
         """Whether it says how much of the signal gets through."""
-        return self.signal in ("response", "s21") and self.size is magnitude
+        return self.signal in ("response", "s21") and self.size is magnitude and self.distance is None
 
     @property
     def is_match(self) -> bool:
@@ -81,7 +121,7 @@ class Measure:
     @property
     def follows_phase(self) -> bool:
         """Whether it needs points so close that no turn of the phase is lost between them."""
-        return self.needs_phase and self.over_span
+        return self.needs_phase and self.over_span and self.signal != "delay"
 
     @property
     def is_swept(self) -> bool:

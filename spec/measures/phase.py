@@ -1,44 +1,51 @@
 """The response's phase."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...base.arrays import Complexes, Floats
-from ...base.quantity import Kind
-from .measure import Measure, Scale, Size
+from .measure import Bound, Measure, Size, Slip
+from .scales import DEGREES
+from .sides import one_side_of_two
 
-_SPELLINGS = dict.fromkeys(("°", "deg", "degs", "degree", "degrees"), 1.0)
-_ANGLE = Kind("an angle in degrees", "°", _SPELLINGS, "-45 deg", -1e6, 1e6, prefixed=False)
 _ROUNDING = 1e-6  # a start this near to −180° counts as +180°, so that rounding does not choose
 _INVERTED = 45.0  # how far from 180° an inverting stage may start
+_LEAST_SHIFT = 20.0  # a lone bound nearer to zero than this asks only that the phase does not change sign
 
 
-def _continuous(response: Complexes, lowest_start: float) -> Floats:
+def continuous(response: Complexes, lowest_start: float) -> Floats:
+    """The phase in degrees with no jumps, starting within a turn above `lowest_start`."""
     degrees = np.degrees(np.unwrap(np.angle(response)))
     return np.asarray(degrees - 360 * np.floor((degrees[..., :1] - lowest_start) / 360))
 
 
-def _from_zero(response: Complexes) -> Floats:
+def from_zero(response: Complexes) -> Floats:
     """Continuous from the first frequency, where it is nearest to zero."""
-    return _continuous(response, -180 + _ROUNDING)
+    return continuous(response, -180 + _ROUNDING)
 
 
 def _from_plus_180(response: Complexes) -> Floats:
-    return _continuous(response, -180 + _INVERTED)
+    return continuous(response, -180 + _INVERTED)
 
 
 def _from_minus_180(response: Complexes) -> Floats:
-    return _continuous(response, -180 - _INVERTED)
+    return continuous(response, -180 - _INVERTED)
 
 
-def _for_bounds(bounds: Sequence[float]) -> Size:
+def for_bounds(bounds: Sequence[float]) -> Size:
     """An inverting stage starts on either side of 180°. A bound just past that says which sign is meant."""
     signs = {np.sign(bound) for bound in bounds if 180 <= abs(bound) <= 180 + _INVERTED}
     if len(signs) != 1:
-        return _from_zero
+        return from_zero
     return _from_plus_180 if 1 in signs else _from_minus_180
 
 
-_DEGREES = Scale("°", _ANGLE, is_absolute=True)
-PHASE = Measure("phase", "response", _DEGREES, size=_from_zero, size_for=_for_bounds, over_span=True, needs_phase=True)
+def _slips(bound: Bound) -> Iterator[Slip]:
+    if abs(bound.value) >= _LEAST_SHIFT:
+        yield from one_side_of_two(bound, DEGREES.unit, beyond=0.0)
+
+
+PHASE = Measure(
+    "phase", "response", DEGREES, size=from_zero, size_for=for_bounds, over_span=True, needs_phase=True, slips=_slips
+)

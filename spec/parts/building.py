@@ -1,11 +1,13 @@
 """The as-built circuit: values that can be bought, and all that real parts add."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from ...base.errors import InputError
+from ...base.text import one_line
 from ...netlists.blocks import Part
-from ...netlists.circuit import GROUND, Circuit, Element, Subcircuit
+from ...netlists.circuit import GROUND, ROOM_CELSIUS, Circuit, Element, Subcircuit
 from ...netlists.crystals import CRYSTAL, Quartz, crystal_model
 from ...netlists.devices import OPAMP, TUBE, Device, opamp_model, tube_model
 from ...netlists.parasitics import Parasitics, with_parasitics
@@ -17,6 +19,7 @@ from .models import PartModel
 
 # Each [parts] key that changes the nominal circuit, as the report names it.
 EFFECTS = {
+    "tempco": "drift with temperature",
     "q": "finite Q",
     "self_resonance": "coil self-resonance",
     "esr": "capacitor ESR",
@@ -61,6 +64,20 @@ class Built:
     variables: tuple[Variable, ...]
 
 
+def alike(builts: Sequence[Built]) -> list[Built]:
+    """The same circuits, each with every variable that any of them has, so that one draw makes one board of all."""
+    every: dict[str, Variable] = {}
+    for built in builts:
+        for variable in built.variables:
+            every.setdefault(variable.name, variable)
+
+    def with_all(built: Built) -> Built:
+        followers = {variable.name: variable.followers for variable in built.variables}
+        return replace(built, variables=tuple(replace(v, followers=followers.get(v.name, ())) for v in every.values()))
+
+    return [with_all(built) for built in builts]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Builder:
     """Makes as-built circuits from one ideal one.
@@ -68,7 +85,8 @@ class Builder:
     `terminations` name the resistors at its ends. `wired_nodes` are the nodes that have wiring, and so strays.
     `q_hz` is where a Q holds unless [parts] says otherwise, and `own_q_hz` has the parts that work at another
     frequency. `models` are the makers' models, by part. `twins` pairs each part of a balanced circuit's second leg
-    with its like in the first.
+    with its like in the first. `stepped` parts, such as a potentiometer's halves, follow a parameter that the cases
+    vary. In one case, each part is its `scales` entry times the piece that was chosen.
     """
 
     design: Design
@@ -83,12 +101,15 @@ class Builder:
     own_q_hz: Mapping[str, float] = field(default_factory=dict)
     models: Mapping[str, PartModel] = field(default_factory=dict)
     twins: Mapping[str, str] = field(default_factory=dict)
+    stepped: frozenset[str] = frozenset()
+    scales: Mapping[str, float] = field(default_factory=dict)
 
     def chosen(self) -> dict[str, Pieces]:
-        """Each part as [values] fixes it, or else the nearest that can be had. A termination is never rounded."""
+        """Each part as [values] fixes it, or else the nearest that can be had. No end or stepped part is rounded."""
 
         def nearest(part: Part) -> Pieces:
-            return (part.value,) if part.name in self.terminations else self.shop.nearest(part, part.value)
+            is_as_drawn = part.name in self.terminations or part.name in self.stepped
+            return (part.value,) if is_as_drawn else self.shop.nearest(part, part.value)
 
         return {part.name: self.design.values.get(part.name) or nearest(part) for part in self.parts}
 
@@ -118,13 +139,13 @@ class Builder:
                 continue
             if part.name in self.models and "model" in effects:
                 network, followers = self.models[part.name].placed(element)
-                elements += network
+                elements += _moved(network, followers, self._moved_by(part, real))
                 variables.append(Variable(part.name, part.name, setting(real.tolerance, part) or 0, followers))
                 continue
             for index, value in enumerate(pieces.get(part.name, (part.value,))):
                 name = _unused(f"{part.name}_2", taken) if index else part.name
                 network, followers = self._real_part(replace(element, name=name, value=value), part, real, taken)
-                elements += network
+                elements += _moved(network, followers, self._moved_by(part, real))
                 variables.append(Variable(name, part.name, setting(real.tolerance, part) or 0, followers))
         for node in self.wired_nodes if real.node_stray else ():
             name = _unused(f"CNODE_{node.upper().replace('.', '_')}", taken)
@@ -134,6 +155,11 @@ class Builder:
         elements += stray_couplings(elements, self.parts, real.coil_coupling)
         circuit = replace(self.ideal, elements=tuple(elements), subcircuits=tuple(devices.values()))
         return Built(circuit, dict(pieces), tuple(variables))
+
+    def _moved_by(self, part: Part, real: Parts) -> float:
+        """The factor on a part in this case, and at this temperature."""
+        drift = drift_of(part, self.design, self.ideal.celsius) if real.tempco else 1.0
+        return self.scales.get(part.name, 1.0) * drift
 
     def _devices(self, real: Parts) -> dict[str, Subcircuit]:
         models = {subcircuit.name: subcircuit for subcircuit in self.ideal.subcircuits}
@@ -161,6 +187,21 @@ class Builder:
             if label in powers:
                 followers.append((extra.name, powers[label]))
         return [replace(itself, name=piece.name), *added], tuple(followers)
+
+
+def drift_of(part: Part, design: Design, celsius: float) -> float:
+    """The factor that [parts] tempco puts on a part at a temperature."""
+    factor = 1 + (setting(design.parts.tempco, part) or 0.0) * (celsius - ROOM_CELSIUS)
+    if factor <= 0:
+        name = one_line(part.name)
+        raise InputError(f"{design.label}: [parts] tempco: it leaves {name} no value at {celsius:g} °C; check its unit")
+    return factor
+
+
+def _moved(network: Iterable[Element], followers: Followers, factor: float) -> list[Element]:
+    """A real part that is off by a factor, as a tolerance would put it."""
+    powers = dict(followers) if factor != 1 else {}
+    return [replace(e, value=e.value * factor ** powers[e.name]) if e.name in powers else e for e in network]
 
 
 def _unused(name: str, taken: set[str]) -> str:

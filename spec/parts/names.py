@@ -12,6 +12,7 @@ _KINDS = {
     "parallel": "RLC",
     "exact": "RLC",
     "tolerance": "RLC",
+    "tempco": "RLC",
     "q": "LC",
     "self_resonance": "L",
     "esr": "C",

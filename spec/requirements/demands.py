@@ -11,14 +11,19 @@ from .requirement import Requirement
 from .shape import shape
 
 
-def of_ideal_parts(output: Output, limits: Sequence[Limit]) -> list[Requirement]:
-    """The mask and the limits."""
-    return _whole_mask(output, IDEAL_REACH) + from_limits(limits, output, IDEAL_REACH)
+def of_ideal_parts(output: Output, limits: Sequence[Limit], outputs: Sequence[Output]) -> list[Requirement]:
+    """The mask and the limits, for one of the `outputs`."""
+    return _whole_mask(output, IDEAL_REACH) + from_limits(limits, output, IDEAL_REACH, outputs)
 
 
-def of_real_parts(output: Output, limits: Sequence[Limit], *, by_mask: bool, doubt: str = "") -> list[Requirement]:
+def of_real_parts(
+    output: Output, limits: Sequence[Limit], outputs: Sequence[Output], *, by_mask: bool, doubt: str = ""
+) -> list[Requirement]:
     """The limits, or else the mask at about the design's level; and the shape wherever those say nothing."""
-    said = _whole_mask(output, REAL_REACH) + level(output) if by_mask else from_limits(limits, output, REAL_REACH)
+    if by_mask:
+        said = _whole_mask(output, REAL_REACH) + level(output)
+    else:
+        said = from_limits(limits, output, REAL_REACH, outputs)
     return said + shape(output, said, doubt)
 
 

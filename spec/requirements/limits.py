@@ -1,45 +1,65 @@
 """What the [[limit]]s demand of one output."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...base.display import SHARE, show
-from ...netlists.cases import FROM_THE_LOAD, PLAIN, Case
+from ...base.text import one_line
+from ...netlists.setups.ports import INPUT
+from ...netlists.setups.setup import Setup
 from ..measures.bands import IDEAL_REACH, REAL_REACH, Span
+from ..measures.measure import Signal
 from ..measures.table import MEASURES
 from ..tables.limit import Limit
-from .output import Output
+from .output import Output, port_named
 from .requirement import Requirement, between
-from .slips import slip, suspicion
+from .slips import with_slips
 
 
-def from_limits(limits: Iterable[Limit], output: Output, reach: float) -> list[Requirement]:
-    """A requirement for each bound and each span. `limits` are those of this output."""
-    asked = [(limit, requirement) for limit in limits for requirement in _requirements(limit, output, reach)]
+def from_limits(
+    limits: Iterable[Limit], output: Output, reach: float, outputs: Sequence[Output] = ()
+) -> list[Requirement]:
+    """A requirement for each bound and each span. `limits` are those of this output, which is one of `outputs`."""
+    outputs = outputs or (output,)
+    asked = [(limit, requirement) for limit in limits for requirement in _requirements(limit, output, reach, outputs)]
     others = [requirement for _, requirement in asked]
-    found = [
-        replace(each, slip=slip(limit, each, output), suspicion=suspicion(limit, each, output, others))
-        for limit, each in asked
-    ]
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(with_slips(limit, each, output, others) for limit, each in asked))
 
 
-def case_of(limit: Limit, output: Output) -> Case:
-    """A match is seen looking into the port that is named, and into the input if none is."""
-    is_named = limit.port is not None and output.probe.output != output.probe.port
-    return FROM_THE_LOAD if is_named and MEASURES[limit.of].signal == "s11" else PLAIN
+def setup_of(limit: Limit, outputs: Sequence[Output]) -> Setup:
+    """How the board is driven and read for a limit. What is seen looking in is seen at the input, unless it says."""
+    measure = MEASURES[limit.of]
+    if measure.looks_in:
+        return measure.setup(port_named(limit.port, outputs) if limit.port else INPUT)
+    return measure.setup(*(port_named(name, outputs) for name in limit.between or ()))
 
 
-def _requirements(limit: Limit, output: Output, reach: float) -> list[Requirement]:
+def _requirements(limit: Limit, output: Output, reach: float, outputs: Sequence[Output]) -> list[Requirement]:
     measure = MEASURES[limit.of].bounded_by(limit.min, limit.max)
     if measure.analysis == "time":
         return _in_time(limit, output)
+    if measure.analysis == "loop":
+        return _on_a_loop(limit, output)
     spans = spans_of(limit, output, reach if measure.is_swept else REAL_REACH)
     if not measure.is_swept:
         spans = tuple(replace(span, open_high=False) for span in spans)  # the figure depends on where it ends
-    case = case_of(limit, output)
-    return [replace(each, case=case) for span in spans for each in between(measure, span, limit.min, limit.max)]
+    if target := limit.target:
+        signal: Signal = "s21" if target.is_s21 else measure.signal
+        measure = replace(measure, word=f"{measure.word} from {target.name}", signal=signal)
+    setup = setup_of(limit, outputs)
+    bounds = (each for span in spans for each in between(measure, span, limit.min, limit.max))
+    return [replace(each, setup=setup, target=limit.target) for each in bounds]
+
+
+def _on_a_loop(limit: Limit, output: Output) -> list[Requirement]:
+    measure = MEASURES[limit.of]
+    what = f"{measure.word} of {one_line(limit.part)}" if limit.part else measure.word
+    found = []
+    for requirement in between(measure, output.bands.passbands(REAL_REACH)[0], limit.min, limit.max):
+        name = f"{'most' if requirement.at_most else 'least'} {what}"
+        found.append(replace(requirement, name=name, part=limit.part or ""))
+    return found
 
 
 def carrier_of(limit: Limit, output: Output) -> float:

@@ -1,5 +1,6 @@
 """One output of a circuit, and what was asked of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 from ...base.arrays import decibels
 from ...base.zpk import Zpk
 from ...netlists.probe import Probe
+from ...netlists.setups.ports import INPUT
 from ..measures.bands import Bands
 from ..tables.response import Response
 from .requirement import Requirement
@@ -14,6 +16,7 @@ from .requirement import Requirement
 # What sets an output's gain, and so how far a real one may stray: nothing but losses in a passive circuit,
 # resistors around op-amps, or bare devices.
 GainSource = Literal["losses", "feedback", "devices"]
+_INPUT_NET = "in"
 _TERMINATED_INPUT = 0.5  # the share of the source's voltage that reaches a cascade's first grid
 
 
@@ -24,6 +27,7 @@ class Output:
     The curve's level is known only if `gain_from` is. Where the probe has a reference node, `input_curve` is that
     node's voltage over the source's. `aliases` are other ways in which limits have spelt its name. Where the bands
     come from the limits alone, `lowest_corner_hz` is where the circuit's own values begin to shape its response.
+    One that `is_input` is the input's own net, which a limit has named.
     """
 
     name: str
@@ -36,6 +40,7 @@ class Output:
     is_active: bool = False
     aliases: tuple[str, ...] = ()
     lowest_corner_hz: float | None = None
+    is_input: bool = False
 
     @cached_property
     def peak_db(self) -> float | None:
@@ -62,6 +67,14 @@ class Output:
         if measure.over_peak:
             return level + peak_db
         return level + self.lossless_db if measure.signal == "s21" else level
+
+
+def port_named(name: str, outputs: Sequence[Output]) -> str | None:
+    """The port that a limit means: an output's name, or INPUT. None if there is no such port."""
+    for output in outputs:
+        if name in (output.name, *output.aliases):
+            return INPUT if output.is_input else output.name
+    return INPUT if name == _INPUT_NET else None
 
 
 def bands_of(response: Response) -> Bands:

@@ -1,5 +1,6 @@
 """One bound on one quantity over one span: the form that the mask, the limits and the shape all take."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
@@ -7,19 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import Floats
-from ...netlists.cases import PLAIN, Case
+from ...netlists.setups.setup import PLAIN, Setup
 from ..measures.bands import Span
-from ..measures.measure import Measure
+from ..measures.deviation import TargetCurve
+from ..measures.measure import Measure, Slip
 
 MAIN_OUTPUT = "out"
-_WIDELY_DB = 3.0
+
+
+def in_case(name: str, case: str) -> str:
+    """The name of a requirement or of a check, told apart from its like in other cases."""
+    return f"{name} [{case}]" if case else name
 
 
 class View(NamedTuple):
-    """An output, by its name, in one case: what one sweep shows."""
+    """An output, by its name, in one set-up: what one sweep shows."""
 
     port: str
-    case: Case = PLAIN
+    setup: Setup = PLAIN
 
 
 @dataclass(frozen=True)
@@ -41,10 +47,12 @@ class Contour:
 
 @dataclass(frozen=True)
 class Requirement:
-    """A bound at the output named `port`, in one `case`. With a `contour`, it bounds the value less that curve.
+    """A bound at the output named `port`, in one `setup`, and in the `case` of that name if the design has cases.
+
+    With the shape's `contour`, or the user's `target`, it bounds the value less that curve.
 
     One that is `implied` is ours, not the user's. One with a `slip` is never judged; that text says why.
-    A `suspicion` is a slip only if the circuit clears the bound widely.
+    Its `suspicions` are slips only if the circuit clears the bound widely.
     A bound on stress has its `part`. One in time is on a step, or on a tone burst if it has a `carrier_hz`; a settling
     time ends `within` a share of the final value.
     """
@@ -56,11 +64,13 @@ class Requirement:
     _: KW_ONLY
     at_most: bool
     port: str = MAIN_OUTPUT
-    case: Case = PLAIN
+    setup: Setup = PLAIN
+    case: str = ""
     contour: Contour | None = field(default=None, repr=False)
+    target: TargetCurve | None = None
     implied: bool = False
     slip: str = ""
-    suspicion: str = ""
+    suspicions: tuple[Slip, ...] = ()
     part: str = ""
     carrier_hz: float = 0.0
     within: float = 0.0
@@ -71,9 +81,14 @@ class Requirement:
         return self.measure.unit
 
     @property
+    def label(self) -> str:
+        """Its name, with its case if it has one."""
+        return in_case(self.name, self.case)
+
+    @property
     def view(self) -> View:
         """The sweep that shows it."""
-        return View(self.port, self.case)
+        return View(self.port, self.setup)
 
     @property
     def is_ceiling(self) -> bool:
@@ -89,20 +104,40 @@ class Requirement:
         """How far each value is on the right side of the bound."""
         return self.bound - value if self.at_most else value - self.bound
 
-    def slip_at(self, margin: float) -> str:
-        """Why it is a slip, for a circuit with that margin; empty if it is none."""
-        return self.slip or (self.suspicion if margin > _WIDELY_DB else "")
+    def value_at(self, margin: float) -> float:
+        """The value that has this margin."""
+        return self.bound - margin if self.at_most else self.bound + margin
 
-    def values(self, signal: NDArray[Any], frequency_hz: Floats, peak: float = 1.0) -> Floats:
-        """What it bounds at each frequency, from its measure's signal there. `peak` is the passband's response."""
-        size = self.measure.size(signal) * self.weights(frequency_hz)
-        return self.measure.scale.value(size / peak if self.measure.over_peak else size)
+    def slip_at(self, value: float) -> str:
+        """Why it is a slip, for a circuit whose worst value is that; empty if it is none."""
+        sign = -1 if self.at_most else 1
+        confirmed = (each.why for each in self.suspicions if each.beyond is None or sign * (value - each.beyond) > 0)
+        return self.slip or next(confirmed, "")
+
+    def reference_spans(self, passbands: Sequence[Span]) -> Sequence[Span]:
+        """Where the level lies that it refers to, which is the highest there; nowhere if it is absolute."""
+        if self.target and self.target.level_hz:
+            return (Span(self.target.level_hz, self.target.level_hz),)
+        return passbands if self.measure.over_peak else ()
+
+    def curve(self, signal: NDArray[Any], frequency_hz: Floats, reference: float = 1.0) -> Floats:
+        """Its measure at each frequency, from the signal there and from the size that it refers to."""
+        return self.measure.scale.value(self.measure.size(signal) * self.weights(frequency_hz) / reference)
+
+    def values(self, signal: NDArray[Any], frequency_hz: Floats, reference: float = 1.0) -> Floats:
+        """What it bounds at each frequency. That is its curve, unless the measure counts both ways."""
+        curve = self.curve(signal, frequency_hz, reference)
+        if self.measure.distance is None:
+            return curve
+        distances = self.measure.distance(curve)
+        return distances if self.at_most else np.full_like(distances, distances.max())
 
     def weights(self, frequency_hz: Floats) -> Floats:
-        """What to multiply the signal by, to take the contour off."""
-        if self.contour is None:
+        """What to multiply the signal by, to take the contour or the target off."""
+        curve = self.contour or self.target
+        if curve is None:
             return np.ones(len(frequency_hz))
-        return 1 / self.measure.scale.size(self.contour.at(frequency_hz))
+        return 1 / self.measure.scale.size(curve.at(frequency_hz))
 
 
 def between(measure: Measure, span: Span, least: float | None, most: float | None) -> list[Requirement]:

@@ -12,7 +12,7 @@ import numpy as np
 from ...base.arrays import Floats, decibels
 from ...base.bands import prototype_frequency
 from ...base.zpk import Zpk
-from ...netlists.cases import PLAIN
+from ...netlists.setups.setup import PLAIN
 from ..measures.bands import REAL_REACH, Bands, Span
 from ..measures.table import ATTENUATION, MEASURES, RELATIVE_GAIN
 from .output import Output
@@ -76,9 +76,9 @@ def shape(output: Output, demands: Sequence[Requirement], doubt: str = "") -> li
     if doubt and found:
         why = f"{doubt}; correct that, or give a [[limit]] on level for each band"
         found.append(replace(found[0], name="values against the design", slip=why))
-    if not any(r.measure.is_match and r.case == PLAIN and not r.slip for r in demands):
+    if not any(r.measure.is_match and r.setup == PLAIN and not r.slip for r in demands):
         found += _match(output, unspoken_passbands(output, demands))
-    if not any(r.measure.signal == "delay" and not r.slip for r in demands):
+    if not any(r.measure == MEASURES["delay"] and not r.slip for r in demands):
         found += _delay(output)
     return [replace(requirement, implied=True) for requirement in found]
 

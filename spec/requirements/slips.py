@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...base.display import show
-from ..measures.bands import REAL_REACH
+from ..measures.bands import REAL_REACH, Span
+from ..measures.deviation import TargetCurve
+from ..measures.measure import Bound, Slip
 from ..tables.limit import Limit
 from .output import Output
 from .requirement import Requirement
 
 _ABOVE_LOSSLESS_DB = 0.01  # a gain this far above a perfect match is no rounded −6.02 dB
+_WIDELY_DB = 3.0
 _DEEP_DB = 10.0  # nobody asks a stopband to let this little through
 _MOST_DELAYS = 300.0  # times the asked curve's longest delay
 _MOST_PERIODS = 1e6  # of delay, where no curve was asked for: a crystal filter has a tenth of this
@@ -23,6 +27,30 @@ _SETTLING_CONSTANTS = 5.0  # time constants in which a pole's part dies away
 _NEVER_WANTED = ("overshoot", "settling", "noise-figure", "noise")
 _LOUDEST_BARE_VOLTS = 0.1  # of noise
 _USUAL_NOISE_VOLTS = 1e-5
+_ROUNDING = 1e-9
+
+
+def with_slips(limit: Limit, requirement: Requirement, output: Output, others: Sequence[Requirement]) -> Requirement:
+    """The requirement, with why it is a slip or may be one. `others` are all that the output's limits demand."""
+    found = [*requirement.measure.slips(_as_written(limit, requirement, others))]
+    if why := slip(limit, requirement, output):
+        found.insert(0, Slip(why))
+    if why := _suspicion(limit, requirement, output, others):
+        widely = -_WIDELY_DB if requirement.at_most else _WIDELY_DB
+        found.append(Slip(why, requirement.bound + widely))
+    certain = next((each.why for each in found if each.beyond is None), "")
+    return replace(requirement, slip=certain, suspicions=() if certain else tuple(found))
+
+
+def _as_written(limit: Limit, requirement: Requirement, others: Sequence[Requirement]) -> Bound:
+    """A window may be written as one limit or as two."""
+    own = (requirement.measure.word, requirement.setup, requirement.part)
+    opposite = [other for other in others if other.at_most != requirement.at_most]
+    alike = [other for other in opposite if (other.measure.word, other.setup, other.part) == own]
+    elsewhere = next((other.bound for other in alike if other.span.covers(requirement.span)), None)
+    here = limit.min if requirement.at_most else limit.max
+    is_bare = limit.has_bare_max if requirement.at_most else limit.has_bare_min
+    return Bound(requirement.bound, requirement.at_most, requirement.span, elsewhere if here is None else here, is_bare)
 
 
 def slip(limit: Limit, requirement: Requirement, output: Output) -> str:
@@ -31,6 +59,8 @@ def slip(limit: Limit, requirement: Requirement, output: Output) -> str:
         return lost_unit
     if requirement.measure.signal == "delay":
         return _endless_delay(requirement, output)
+    if requirement.target:
+        return _off_the_curve(requirement.target, requirement.span)
     if not requirement.measure.is_swept:
         return _idle_figure(limit, requirement, output)
     if limit.min is not None and limit.max is not None:
@@ -50,6 +80,18 @@ def _frequency_without_unit(limit: Limit, output: Output) -> str:
         return ""
     meant = show(_nearest_prefix(limit.high, edge), "Hz")
     return f'a bare number is in hertz, far below this circuit\'s band; was to = "{meant}" meant? If not, add "Hz"'
+
+
+def _off_the_curve(target: TargetCurve, span: Span) -> str:
+    known = Span(target.span.low * (1 - _ROUNDING), target.span.high * (1 + _ROUNDING))
+    if not known.covers(span):
+        return f"the curve is known only from {target.span}; keep from and to within that"
+    if target.level_hz is None:
+        return ""
+    level = Span(target.level_hz, target.level_hz)
+    if not known.covers(level):
+        return f"the curve is known only from {target.span}; keep at within that"
+    return "both are set level at its only frequency, so this could not fail; widen its span" if span == level else ""
 
 
 def _nearest_prefix(number: float, typical: float) -> float:
@@ -158,7 +200,7 @@ def _low_floor(requirement: Requirement, output: Output) -> str:
     return _wrong_side(requirement) if output.as_gain_db(requirement) <= output.peak_db - _DEEP_DB else ""
 
 
-def suspicion(limit: Limit, requirement: Requirement, output: Output, others: Sequence[Requirement]) -> str:
+def _suspicion(limit: Limit, requirement: Requirement, output: Output, others: Sequence[Requirement]) -> str:
     """The same where no curve was asked for, and only the output's `others` tell of a passband.
 
     Such a floor may be a point on an equaliser's curve, so it is a slip only if the circuit clears it widely.

@@ -5,6 +5,7 @@ from pathlib import Path
 from pydantic import Field
 
 from ...base.quantity import PART_KINDS, read_quantity
+from .case import CaseTable
 from .circuit import CircuitTable
 from .limit import Limit
 from .parts import Parts
@@ -22,6 +23,7 @@ class Design(Section):
     parts: Parts = Parts()
     values: dict[str, tuple[float, ...]] = Field(default_factory=dict)
     limit: tuple[Limit, ...] = ()
+    case: tuple[CaseTable, ...] = ()
     path: Path | None = None
     text: str = Field("", repr=False)
 
@@ -43,7 +45,8 @@ class Design(Section):
     def files(self) -> list[Path]:
         """Its own file, and those that it names."""
         names = (self.circuit.file, self.parts.stock, *(model.file for model in self.parts.model.values()))
-        named = [self.beside(name) for name in names if name]
+        curves = (limit.curve for limit in self.limit if limit.target and limit.target.frequency_hz)
+        named = [self.beside(name) for name in (*names, *curves) if name]
         return [self.path, *named] if self.path else named
 
     @property

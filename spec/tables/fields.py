@@ -1,5 +1,6 @@
 """The types of a design file's values, each forgiving about spelling and strict about meaning."""
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any
@@ -8,12 +9,14 @@ from pydantic import BeforeValidator, ValidationInfo
 
 from ...base import quantity
 from ...base.limits import MAX_ORDER, MAX_TRIALS
-from ...base.quantity import Kind, kind_of, read_quantity
-from ...base.text import quoted, suggestion
+from ...base.quantity import Kind, kind_of, read_quantity, read_signed
+from ...base.text import one_line, quoted, suggestion
 from ...netlists.cores import AUTOMATIC, CORES, awg_metres
 
 SERIES = ("E6", "E12", "E24", "E48", "E96", "E192")
 _MOST_COUPLING = 0.5  # past this, a row of coils could store a negative energy
+_ZERO_CELSIUS = 273.15
+_LONGEST_LABEL = 80
 _SYNONYMS = {
     "chebyshev": "chebyshev1 chebyshevi cheby1 chebychev tchebyscheff tschebyscheff tchebychev chebyshevtype1",
     "inverse-chebyshev": "chebyshev2 chebyshevii cheby2 chebyshevtype2",
@@ -33,6 +36,9 @@ _SYNONYMS = {
     "loss": "insertionloss",
     "delay": "groupdelay",
     "vswr": "swr",
+    "delay-ripple": "groupdelayripple",
+    "ripple": "flatness",
+    "cmrr": "commonmoderejection",
     "noise-figure": "nf",
     "rise-time": "rise",
     "settling-time": "settling",
@@ -144,6 +150,43 @@ def _nets(given: object) -> str:
     return ",".join(str(name).strip().lower() for name in names)
 
 
+def _two_ports(given: object) -> tuple[str, ...]:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError('name two ports, as in ["out", "out2"]')
+    return tuple(map(_nets, given))
+
+
+def _celsius(given: object) -> float:
+    if isinstance(given, str) and kind_of(given, (quantity.KELVIN,)):
+        return read_quantity(given, quantity.KELVIN) - _ZERO_CELSIUS
+    return read_quantity(given, quantity.CELSIUS)
+
+
+def _tempco(given: object) -> float:
+    """The change for each degree, as a share. A bare number is refused: it could be that, or ppm."""
+    if given != 0 and not (isinstance(given, str) and kind_of(given, (quantity.TEMPCO,))):
+        raise ValueError(f'{quoted(given)} needs its unit, as in "-750 ppm/C"')
+    return read_quantity(given, quantity.TEMPCO)
+
+
+def _any_quantity(given: object) -> float:
+    """A number, with any unit or none."""
+    kind = (kind_of(given) or kind_of(given, quantity.STRESS_KINDS)) if isinstance(given, str) else None
+    if kind is None:
+        return read_quantity(given, quantity.SIGNED_NUMBER)
+    return read_signed(given, kind) if kind in quantity.STRESS_KINDS else read_quantity(given, kind, zero=True)
+
+
+def _end_ohms(given: object) -> float:
+    return math.inf if plain(given) == "open" else read_quantity(given, quantity.RESISTANCE)
+
+
+def _label(given: object) -> str:
+    if isinstance(given, bool) or not isinstance(given, str | int | float) or not one_line(str(given)):
+        raise ValueError('give a name in quotes, such as "cold"')
+    return one_line(str(given), _LONGEST_LABEL)
+
+
 def _supply(given: object) -> float:
     """The volts from rail to rail: "±15 V" is 30."""
     volts = read_quantity(given, quantity.VOLTAGE)
@@ -219,3 +262,11 @@ PartName = Annotated[str, BeforeValidator(_part_name)]
 PartNames = Annotated[tuple[str, ...], several(_part_name)]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Nets = Annotated[str, BeforeValidator(_nets)]
+Label = Annotated[str, BeforeValidator(_label)]
+Labels = Annotated[tuple[str, ...], several(_label)]
+Tempco = Annotated[float, BeforeValidator(_tempco)]
+Temperatures = Annotated[tuple[float, ...], several(_celsius)]
+Quantities = Annotated[tuple[float, ...], several(_any_quantity)]
+Sources = Annotated[tuple[float, ...], several(lambda given: read_quantity(given, quantity.RESISTANCE, zero=True))]
+Loads = Annotated[tuple[float, ...], several(_end_ohms)]
+TwoPorts = Annotated[tuple[str, ...], BeforeValidator(_two_ports)]

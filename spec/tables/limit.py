@@ -6,16 +6,28 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from ...base.quantity import read_quantity
+from ..measures.deviation import TargetCurve
 from ..measures.table import MEASURES
 from . import fields as f
 from .section import Problem, Section
 
 _FINEST_SETTLING = 1e-6  # the response in time is not known more closely
 _COARSEST_SETTLING = 0.5
+# The keys that only some measures take, and what to say where one is needed.
+_FURTHER_KEYS = {
+    "part": 'name the part, as in part = "C3"; [parts] rating bounds a whole kind',
+    "within": 'say how near its final value it must stay, as in within = "1%"',
+    "between": 'name the two ports, as in between = ["out", "out2"]',
+    "curve": 'give "riaa", "a-weighting" or a measurement file',
+    "at": "",
+}
 
 
 class Limit(Section):
-    """One [[limit]]. Without `from` and `to` it holds over the passband, and without `port` at the main output."""
+    """One [[limit]]. Without `from` and `to` it holds over the passband, and without `port` at the main output.
+
+    Without `case` it holds in every case.
+    """
 
     of: Annotated[str, f.one_of(*MEASURES)]
     low: f.FrequencyOrZero | None = Field(None, alias="from")
@@ -25,8 +37,30 @@ class Limit(Section):
     port: f.Nets | None = None
     part: f.PartName | None = None
     within: f.Share | None = None
+    between: f.TwoPorts | None = None
+    curve: str | None = None
+    at: f.Frequency | None = None
+    case: f.Labels = ()
     _has_bare_span: bool = PrivateAttr(default=False)
     _has_bare_max: bool = PrivateAttr(default=False)
+    _has_bare_min: bool = PrivateAttr(default=False)
+    _target: TargetCurve | None = PrivateAttr(default=None)
+
+    @property
+    def target(self) -> TargetCurve | None:
+        """The curve that `curve` names."""
+        return self._target
+
+    def with_target(self, target: TargetCurve) -> Self:
+        """The same limit, with its curve read."""
+        copy = self.model_copy()
+        copy._target = target
+        return copy
+
+    @property
+    def has_bare_min(self) -> bool:
+        """Whether `min` was written without a unit."""
+        return self._has_bare_min
 
     @property
     def has_bare_max(self) -> bool:
@@ -59,6 +93,7 @@ class Limit(Section):
         if isinstance(given, Mapping):
             limit._has_bare_span = _is_bare(given.get("to"))
             limit._has_bare_max = _is_bare(given.get("max"))
+            limit._has_bare_min = _is_bare(given.get("min"))
         return limit
 
 
@@ -80,19 +115,25 @@ def limit_problems(limit: Limit) -> Iterator[Problem]:
         yield Problem("min max", 'return loss is positive: write S11 under -20 dB as min = "20 dB"')
     if limit.of == "noise-figure" and min(limit.min or 0, limit.max or 0) < 0:
         yield Problem("max min", 'no noise figure is under 0 dB; give one such as max = "3 dB"')
+    if MEASURES[limit.of].distance and min(limit.min or 0, limit.max or 0) < 0:
+        yield Problem("min max", f"a {MEASURES[limit.of].word} counts both ways and is never negative; give max alone")
+    if limit.gives("case") and not limit.case:
+        yield Problem("case", "the list is empty; name a case, or remove the key for all of them")
     yield from _further_key_problems(limit)
 
 
 def _further_key_problems(limit: Limit) -> Iterator[Problem]:
     measure = MEASURES[limit.of]
-    if measure.analysis == "power" and limit.part is None:
-        yield Problem("part", 'is missing: name the part, as in part = "C3"; [parts] rating bounds a whole kind')
-    if measure.analysis != "power" and limit.part is not None:
-        yield Problem("part", f"has no meaning for {measure.word}; remove it")
-    if limit.of != "settling-time":
-        if limit.within is not None:
-            yield Problem("within", f"has no meaning for {measure.word}; remove it")
-    elif limit.within is None:
-        yield Problem("within", 'is missing: say how near its final value it must stay, as in within = "1%"')
-    elif not _FINEST_SETTLING <= limit.within <= _COARSEST_SETTLING:
+    for key, cure in _FURTHER_KEYS.items():
+        is_given = getattr(limit, key) is not None
+        if key in measure.needs and not is_given:
+            yield Problem(key, f"is missing: {cure}")
+        elif is_given and key not in (*measure.needs, *measure.takes):
+            yield Problem(key, f"has no meaning for {measure.word}; remove it")
+    is_settling = "within" in measure.needs
+    if is_settling and limit.within is not None and not _FINEST_SETTLING <= limit.within <= _COARSEST_SETTLING:
         yield Problem("within", 'give from 0.0001 % to 50 %, as in within = "1%"')
+    if limit.port is not None and (limit.between or measure.analysis == "loop"):
+        yield Problem("port", f"has no meaning for {measure.word}; remove it")
+    if limit.high is not None and measure.analysis == "loop":
+        yield Problem("from to", f"a {measure.word} is sought at every frequency; remove from and to")

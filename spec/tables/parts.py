@@ -15,6 +15,7 @@ EVERY_OPAMP = "OPAMP"
 _KEYS_OF_ONE_VALUE = {
     "series": "RLC",
     "tolerance": "RLC",
+    "tempco": "RLC",
     "q": "L",
     "self_resonance": "L",
     "esr": "C",
@@ -35,6 +36,7 @@ class Parts(Section):
     parallel: f.PartNames = ()
     exact: f.PartNames = ()
     tolerance: dict[f.PartName, f.Tolerance] = Field(default_factory=dict)
+    tempco: dict[f.PartName, f.Tempco] = Field(default_factory=dict)
     distribution: Annotated[str, f.one_of("uniform", "normal")] = "uniform"
     trials: f.Trials | None = None
     min_yield: f.Share | None = None

@@ -15,7 +15,7 @@ from .parts import Parts
 from .response import Response
 from .section import Problem, Section
 
-SPELLINGS = {"centre": "center", "limits": "limit"}
+SPELLINGS = {"centre": "center", "limits": "limit", "cases": "case", "param": "params", "temp": "temperature"}
 _SECTIONS: dict[str, type[Section]] = {"response": Response, "circuit": CircuitTable, "parts": Parts}
 # In place of pydantic's own words, which speak of Python's types and of our classes.
 _CAUSES = {

@@ -7,10 +7,11 @@ import polebench
 import pytest
 from helpers import db, lowpass_s_parameters, saved, touchstone_text, validated
 from own_circuits import check_of, own
-from polebench.netlists.cases import FROM_THE_LOAD
 from polebench.netlists.probe import Probe
-from polebench.sim.analyses.benches import anonymous_bench, in_case
+from polebench.netlists.setups.ports import FROM_THE_LOAD
+from polebench.sim.analyses.benches import anonymous_bench, in_view
 from polebench.sim.engines.simulators import choose_engine, flat_circuit
+from polebench.spec.requirements.requirement import View
 
 # Matched at its input; into its output, 25 + 100‖(50 + 16.67) = 65 Ω.
 PAD = "V1 gen 0 AC 1\nRS gen in 50\nR1 in mid 16.666666667\nR2 mid 0 100\nR3 mid out 25\nRL out 0 50\n"
@@ -68,7 +69,7 @@ def test_ends_that_vary_with_frequency():
     resonance = 1 / (2 * np.pi * np.sqrt(1e-15))
     segments = [(resonance, 3 * resonance, 5)]
     forward = bench.measure(segments)
-    backward = in_case(bench, FROM_THE_LOAD).measure(segments)
+    backward = in_view({"out": bench}, View("out", FROM_THE_LOAD)).measure(segments)
     f = forward.frequency_hz
     assert forward.s11 == pytest.approx((load(f) - source(f).conj()) / (load(f) + source(f)), abs=1e-9)
     assert backward.s11 == pytest.approx((source(f) - load(f).conj()) / (load(f) + source(f)), abs=1e-9)

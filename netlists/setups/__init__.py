@@ -1,0 +1,1 @@
+"""The ways in which one board is driven and read."""

@@ -1,0 +1,1 @@
+"""The gain round an amplifier's loop, and its margins."""

@@ -1,0 +1,93 @@
+"""Where a loop's gain crosses unity and −180°, and the margins there. A row is one circuit's gain over frequency."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...base.arrays import Complexes, Flags, Floats, decibels
+
+MOST_GAIN_MARGIN_DB = 100.0  # further from unity than this, the phase is mostly the simulator's rounding
+
+Indices = NDArray[np.intp]
+
+
+def return_ratio(closed_loop: Complexes) -> Complexes:
+    """T from X, which is T/(1 + T)."""
+    rest = 1 - closed_loop
+    return np.asarray(closed_loop / np.where(rest == 0, np.finfo(float).eps, rest))
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """Each lies in one of the `rows`, a share of the way from a point to the next, and leaves that much margin."""
+
+    rows: Indices
+    points: Indices
+    shares: Floats
+    margins: Floats
+
+    def least(self, count: int) -> Floats:
+        """The least margin of each of so many rows; infinite where there is no crossing."""
+        found = np.full(count, np.inf)
+        np.minimum.at(found, self.rows, abs(self.margins))
+        return found
+
+    def frequency_hz(self, swept_hz: Floats) -> Floats:
+        """Where they lie."""
+        below = swept_hz[self.points]
+        return np.asarray(below * (swept_hz[self.points + 1] / below) ** self.shares)
+
+
+@dataclass(frozen=True)
+class Nyquist:
+    """Return ratios, by row and rising frequency. Between points, the dB and the angle go in straight lines."""
+
+    gain: Complexes
+
+    @cached_property
+    def at_unity(self) -> Crossings:
+        """The margin is the angle to −180° in degrees, by lag or by lead: a loop may cross on its way up, too."""
+        is_over = self.gain.real**2 + self.gain.imag**2 > 1
+        rows, points = np.nonzero(is_over[:, 1:] != is_over[:, :-1])
+        before = self.gain[rows, points]
+        after = self.gain[rows, points + 1]
+        shares = decibels(before) / (decibels(before) - decibels(after))
+        turned = np.angle(-before) + shares * np.angle(after * before.conj())
+        return Crossings(rows, points, shares, np.degrees(abs((turned + np.pi) % (2 * np.pi) - np.pi)))
+
+    @cached_property
+    def at_half_a_turn(self) -> Crossings:
+        """The margin is the dB under unity. It is negative where the gain must fall to meet it, and not rise."""
+        is_above = self.gain.imag > 0
+        rows, points = np.nonzero(is_above[:, 1:] != is_above[:, :-1])
+        before = self.gain[rows, points]
+        after = self.gain[rows, points + 1]
+        turn = np.angle(-before) - np.angle(-after)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shares = np.angle(-before) / turn
+        margins = (shares - 1) * decibels(before) - shares * decibels(after)
+        is_true = (abs(turn) < np.pi) & (abs(margins) < MOST_GAIN_MARGIN_DB)
+        return Crossings(rows[is_true], points[is_true], shares[is_true], margins[is_true])
+
+    @cached_property
+    def encircles(self) -> Flags:
+        """Which rows go round −1, or begin beyond it as positive feedback does. Such a loop may yet be stable."""
+        crossings = self.at_half_a_turn
+        is_beyond = crossings.margins < 0
+        rows = crossings.rows[is_beyond]
+        directions = np.where(self.gain[rows, crossings.points[is_beyond]].imag > 0, 1, -1)
+        turns = np.bincount(rows, directions, len(self.gain))
+        return np.asarray((turns != 0) | (self.gain[:, 0].real < -1) | self._begins_leading)
+
+    @property
+    def _begins_leading(self) -> Flags:
+        """An integrator with positive feedback begins at +90°, and falls."""
+        first = self.gain[:, 0]
+        return np.asarray((abs(first) > 1) & (first.imag > abs(first.real)) & (abs(self.gain[:, 1]) < abs(first)))
+
+    def margins(self, signal: str, is_unstable: Flags) -> Floats:
+        """Each row's least phase margin or gain margin, which is negative where the loop is unstable."""
+        crossings = self.at_unity if signal == "phase-margin" else self.at_half_a_turn
+        return np.where(is_unstable, -1, 1) * crossings.least(len(self.gain))

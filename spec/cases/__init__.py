@@ -1,0 +1,1 @@
+"""The conditions in which one board must meet its limits."""

@@ -1,0 +1,137 @@
+"""The board in each case: the circuit with that case's settings, between that case's ends."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ...base.errors import InputError
+from ...base.text import quoted
+from ...netlists.blocks import Part
+from ...netlists.circuit import Circuit
+from ...netlists.own.other_ends import between
+from ...netlists.own.ports import Driven
+from ...netlists.own.terminations import End
+from ...netlists.setups.ports import input_pair
+from ...netlists.spice.read import Netlist
+from ...netlists.spice.steps import TEMPERATURE, Chosen, Varies
+from ..case import Board, Case
+from ..requirements.output import Output
+from ..under_test import CircuitUnderTest
+from .listing import list_cases, why_unfollowed
+from .mistakes import case_mistakes, idle_cases
+
+# A file's circuit, driven as the design says; and its parts.
+Reader = Callable[[Netlist], tuple[Driven, tuple[Part, ...]]]
+
+_SOURCE_ENDS = ("RS", "RSN")
+_LOAD_ENDS = ("RL", "RLN")
+
+
+def with_cases(plain: CircuitUnderTest, netlist: Netlist | None = None, read: Reader | None = None) -> CircuitUnderTest:
+    """The circuit with its cases. One from a file comes with its netlist, and with how that is read."""
+    design = plain.design
+    netlist = netlist or _as_a_netlist(plain)
+    read = read or (lambda changed: _as_designed(changed.circuit, plain))
+    cases = list_cases(design.case, netlist, design.label)
+    if mistakes := list(case_mistakes(plain, cases)):
+        raise InputError("\n".join(f"{design.label}: {mistake}" for mistake in mistakes))
+
+    stepped = _stepped_parts(plain, cases, netlist)
+    boards = tuple(_boards(plain, cases, netlist, read))
+    builder = replace(plain.builder, stepped=stepped)
+    reasons = ((step, why_unfollowed(step, netlist)) for step in netlist.steps)
+    found = replace(
+        plain,
+        builder=builder,
+        built=builder.build(builder.chosen()) if cases else plain.built,
+        boards=boards,
+        unfollowed=tuple(f"{step.place}: {why}; mend that line, or begin it with *" for step, why in reasons if why),
+    )
+    for each in found.cases:
+        each.check_limits()
+    return replace(found, warnings=(*found.warnings, *idle_cases(found, netlist)))
+
+
+def _boards(plain: CircuitUnderTest, cases: Sequence[Case], netlist: Netlist, read: Reader) -> Iterator[Board]:
+    drawn = plain.values
+    for case in cases:
+        try:
+            driven, parts = read(netlist.with_settings(case.chosen))
+        except InputError as error:
+            raise InputError(f"{error} (in the case {quoted(case.name)})") from None
+        set_outright = {name for varies, name in case.chosen if varies is Varies.VALUE}
+        for end, ohms in ((driven.source_end, case.source_ohms), (driven.load_end, case.load_ohms)):
+            set_outright.update(end.names if ohms is not None else ())
+        driven = between(driven, case.source_ohms, case.load_ohms)
+        ends = (*driven.source_end.names, *driven.load_end.names)
+        values = {element.name: element.value for element in driven.circuit.elements}
+        parts = tuple(_with_value(part, values[part.name]) for part in parts if part.name in values)
+        kept = (part for part in parts if part.name in drawn and part.name not in set_outright)
+        yield Board(
+            case,
+            _writable(driven.circuit) if plain.prediction else driven.circuit,
+            parts,
+            terminations=tuple(dict.fromkeys([*(n for n in plain.builder.terminations if n in values), *ends])),
+            outputs=tuple(outputs_between(plain.outputs, driven)),
+            scales={part.name: float(part.value) / drawn[part.name] for part in kept},
+        )
+
+
+def _with_value(part: Part, value: float) -> Part:
+    return part if part.value == value else replace(part, value=value)
+
+
+def outputs_between(outputs: Sequence[Output], driven: Driven) -> Iterator[Output]:
+    """The outputs, read between a circuit's ends. A curve that was asked of S21 stays that S21."""
+    ends = driven.probe
+    for number, output in enumerate(outputs):
+        before = output.probe
+        probe = replace(before, port=ends.port, source_ohms=ends.source_ohms)
+        if not number:
+            probe = replace(probe, load_ohms=ends.load_ohms)
+        curve = output.curve
+        if curve and output.is_passive_two_port and probe.terminated:
+            curve = curve.scaled(before.transducer_scale / probe.transducer_scale)
+        yield replace(output, probe=probe, curve=curve)
+
+
+def _stepped_parts(plain: CircuitUnderTest, cases: Sequence[Case], netlist: Netlist) -> frozenset[str]:
+    """The parts that follow a parameter which the cases vary. One that only drifts with heat does not."""
+    drawn = {element.name: element.value for element in netlist.circuit.elements}
+    choices = {tuple(item for item in case.chosen.items() if item[0][0] is Varies.PARAMETER) for case in cases}
+    found = set()
+    for choice in choices - {()}:
+        try:
+            changed = {element.name: element.value for element in netlist.with_settings(dict(choice)).circuit.elements}
+        except InputError:
+            continue  # that is reported with its case's name
+        found |= {name for name in plain.values if not math.isclose(changed.get(name, 0), drawn.get(name, 0))}
+    return frozenset(found)
+
+
+def _as_a_netlist(synthesised: CircuitUnderTest) -> Netlist:
+    """A synthesised circuit has no parameters, but its parts and its temperature can be set."""
+    ideal = synthesised.builder.ideal
+
+    def reread(chosen: Chosen) -> Circuit:
+        circuit = ideal.with_values({name: value for (varies, name), value in chosen.items() if varies is Varies.VALUE})
+        return circuit.at_celsius(chosen[TEMPERATURE]) if TEMPERATURE in chosen else circuit
+
+    settable = frozenset([TEMPERATURE, *((Varies.VALUE, part.name) for part in synthesised.parts)])
+    return Netlist(Path(synthesised.design.name), ideal, None, (), (), settable=settable, reread=reread)
+
+
+def _as_designed(circuit: Circuit, synthesised: CircuitUnderTest) -> tuple[Driven, tuple[Part, ...]]:
+    def end(names: Sequence[str]) -> End:
+        return End(tuple(element for element in circuit.elements if element.name in names), certain=True)
+
+    probe = synthesised.probe
+    port = input_pair(circuit, probe)
+    driven = Driven(circuit, probe, "VIN", port, end(_SOURCE_ENDS), end(_LOAD_ENDS), is_bare=False, notes=())
+    return driven, synthesised.parts
+
+
+def _writable(circuit: Circuit) -> Circuit:
+    """A synthesised circuit is written under its own names, so the wire in a source resistor's place needs one."""
+    return replace(circuit, elements=tuple(replace(e, name=e.name.replace(" ", "_")) for e in circuit.elements))
