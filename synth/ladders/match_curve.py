@@ -131,6 +131,14 @@ class _Problem:
         gaps = abs(1j * grid[:, None] - np.r_[zeros, zeros[: self.pairs].conj()]) + 1e-300
         return np.asarray(math.log(abs(self.scale)) + unknowns[0] + np.log(gaps).sum(1) - self.at_origin * np.log(grid))
 
+    def _log_k_slopes(self, unknowns: Floats, grid: Floats) -> Floats:
+        """By frequency and unknown. Differences would magnify rounding until it showed in the parts' values."""
+        zeros = self.zeros + self._moves(unknowns)
+        gaps = 1j * grid[:, None] - np.r_[zeros, zeros[: self.pairs].conj()]
+        each = np.eye(self.count)
+        moves = np.array([self._moves(unknown) for unknown in each]).T
+        return np.asarray(each[0] - ((1 / gaps) @ np.r_[moves, moves[: self.pairs].conj()]).real)
+
     def _curve(self, unknowns: Floats) -> Characteristic:
         zeros = (mp.mpc(zero) + mp.mpc(move) for zero, move in zip(self.zeros, self._moves(unknowns), strict=True))
         reflection = Poly.from_roots(zeros).scaled(self.scale * mp.exp(unknowns[0]))
@@ -177,12 +185,23 @@ class _Problem:
         free = null_space(slopes, rcond=1e-9)
         grid = self.ends.grid(_POINTS_PER_ZERO * self.count)
         peak = self._log_k(np.zeros(self.count), grid).max()
+
+        # The last of `v` is a ceiling on |K|, as a share of the peak at the start.
+        def shares(v: Floats) -> Floats:
+            return np.asarray(np.exp(self._log_k(free @ v[:-1], grid) - peak))
+
+        def slopes_of_room(v: Floats) -> Floats:
+            of_shares = shares(v)[:, None] * self._log_k_slopes(free @ v[:-1], grid) @ free
+            return np.asarray(np.c_[-of_shares, np.ones(len(grid))])
+
+        start = np.r_[np.zeros(free.shape[1]), 1.0]
         found = minimize(
             lambda v: v[-1],
-            np.r_[np.zeros(free.shape[1]), 1.0],
+            start,
+            jac=lambda _: np.eye(len(start))[-1],
             method="SLSQP",
             bounds=[(-reach, reach)] * free.shape[1] + [(0, 2)],
-            constraints={"type": "ineq", "fun": lambda v: v[-1] - np.exp(self._log_k(free @ v[:-1], grid) - peak)},
+            constraints={"type": "ineq", "fun": lambda v: v[-1] - shares(v), "jac": slopes_of_room},
             options={"maxiter": 30, "ftol": 1e-7},
         )
         return np.asarray(free @ found.x[:-1])
