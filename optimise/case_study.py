@@ -53,7 +53,7 @@ def study(under_test: CircuitUnderTest, engine: Engine) -> CaseStudy:
             loops += [new for new in _loops(each, engine) if not any(new.is_of_the_same(old) for old in loops)]
     sweeps = {name: kept[name].by_view for name in names if name in kept}
     loops.sort(key=lambda finding: names.index(finding.case))
-    warnings = (*_ringing(loops), *_perfect_balance(under_test, checks))
+    warnings = (*_ringing(loops), *perfect_nulls(under_test, checks))
     return CaseStudy(tuple(checks), sweeps, tuple(loops), warnings, kept.get(""))
 
 
@@ -89,8 +89,8 @@ def _ringing(loops: Sequence["LoopFinding"]) -> list[str]:
     return ringing_warnings(loops)
 
 
-def _perfect_balance(under_test: CircuitUnderTest, checks: Sequence[Check]) -> list[str]:
-    """Parts that match exactly reject without limit, which no board does."""
+def perfect_nulls(under_test: CircuitUnderTest, checks: Sequence[Check]) -> list[str]:
+    """Warnings of parts that match exactly, and so reject without limit, as no board does."""
     if under_test.design.parts.tolerance:
         return []
     rejections = {r.name for r in under_test.demands if r.measure.signal == "derived" and r.unit == "dB"}

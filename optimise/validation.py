@@ -17,7 +17,7 @@ from ..sim.verdicts.judging import Judged, judge_ideal, judge_response
 from ..sim.verdicts.passband import Passband, passband_figures
 from ..spec.requirements.requirement import View
 from ..spec.under_test import CircuitUnderTest
-from .case_study import CaseStudy, study
+from .case_study import CaseStudy, perfect_nulls, study
 from .tolerance.monte_carlo import QUICK, ToleranceResult, run_tolerance
 
 if TYPE_CHECKING:
@@ -141,6 +141,8 @@ def validate_design(under_test: CircuitUnderTest, engine: Engine, *, explain: bo
     if studied:
         checks += studied.checks
         warnings += studied.warnings
+    else:
+        warnings += perfect_nulls(under_test, checks)
     if under_test.asks_beyond_the_sweep:
         from ..sim.verdicts.findings import findings_of  # late, since most designs ask for none
 

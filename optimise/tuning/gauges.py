@@ -50,10 +50,15 @@ class Rig:
     """One as-built circuit that stands for every candidate, by factors on its free `parts`."""
 
     under_test: CircuitUnderTest
-    built: Built
     parts: Sequence[Part]
     engine: Engine
     budget: Budget
+
+    @property
+    def built(self) -> Built:
+        """That circuit, with its pieces."""
+        assert self.under_test.built
+        return self.under_test.built
 
     @property
     def nearest(self) -> Floats:

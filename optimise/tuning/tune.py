@@ -105,7 +105,7 @@ def run_tuning(
 
     budget = Budget(progress)
     under_test = replace(under_test, built=built)
-    search = Search(Rig(under_test, built, free, engine, budget), targets(under_test, engine), seed)
+    search = Search(Rig(under_test, free, engine, budget), targets(under_test, engine), seed)
     chosen = search.values()
     found = {name: chosen[builder.leader(name)] for name in nearest if builder.leader(name) in chosen}
     before = _confirmed(under_test, nearest, search.targets, engine, seed)

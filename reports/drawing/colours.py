@@ -6,5 +6,5 @@ PREDICTED = "#f0b45a"
 SIMULATED = "#0b62a4"
 BUILT = "#00875f"
 LIMIT = "#c0392b"
-CASES = ("#0b62a4", "#00875f", "#e08a00", "#8b4fa8", "#56b4e9", "#7a5230", "#d36fa8", "#6b7785")
+CASES = ("#0b62a4", "#1b9e77", "#e08a00", "#8b4fa8", "#56b4e9", "#7a5230", "#d36fa8", "#6b7785")
 OTHER_CASES = "#a9c4dc"

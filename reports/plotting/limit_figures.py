@@ -25,6 +25,7 @@ from .views import shown_bands
 Sweeps = Mapping[View, Trace]
 
 _AROUND_ONE_FREQUENCY = 1.05
+_DRAWN_AROUND_ONE = 1.25
 _ROOM = 0.1  # of the height, above and below
 _MOST_DEPTH_DB = 80.0  # that is shown past the bounds
 
@@ -125,11 +126,11 @@ def _quantity(requirement: Requirement) -> str:
 
 
 def _drawn_over(requirement: Requirement) -> Span:
-    """Its span; and a little each way, if that is one frequency."""
+    """Its span; and past both sides of the view, if that is one frequency."""
     span = requirement.span
     if span.low < span.high or requirement.measure.over_span:
         return span
-    return Span(span.low / _AROUND_ONE_FREQUENCY, span.high * _AROUND_ONE_FREQUENCY)
+    return Span(span.low / _DRAWN_AROUND_ONE, span.high * _DRAWN_AROUND_ONE)
 
 
 def _curve(trace: Trace, requirement: Requirement, passbands: Sequence[Span]) -> Floats | None:

@@ -19,6 +19,7 @@ from .style import Bound, Plot, curve, finished, forbid, over_frequency
 
 _BELOW = 1e4  # times under the lowest crossing
 _ABOVE = 30.0
+_LABEL_ROOM = 50.0  # times its frequency, that a margin's figure may take up
 _AT_A_CROSSING = 1.6  # a limit is drawn this far each way
 _DEPTH_DB = (-80.0, 140.0)
 
@@ -100,7 +101,9 @@ def _mark(upper: Plot, lower: Plot, finding: LoopFinding) -> None:
         point = (reading.frequency_hz, _at(finding, reading.frequency_hz)[column])
         axes.plot(*point, marker="o", markersize=4, color=INK, label="_")
         text = f"margin {reading.value:.1f}{unit}"
-        axes.annotate(text, point, xytext=(6, 6), textcoords="offset points", fontsize=9, color=INK)
+        is_at_the_right = point[0] * _LABEL_ROOM > axes.get_xlim()[1]
+        offset, side = ((-6, -12), "right") if is_at_the_right else ((6, 6), "left")
+        axes.annotate(text, point, xytext=offset, textcoords="offset points", ha=side, fontsize=9, color=INK)
 
 
 def _around(frequency_hz: float) -> Span:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...base.text import one_line
 from ..drawing.colours import CASES, OTHER_CASES, SIMULATED
 
-_LONGEST_LABEL = 28
+_LONGEST_LABEL = 60
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def shown_bands(output: Output, trace: Trace) -> Bands:
 
 
 def wide_view(bands: Bands, requirements: Sequence[Requirement]) -> Span:
-    """The passband with both skirts, and the near edge of every requirement that the user gave."""
+    """The passband with both skirts, the near edge of every requirement that the user gave, and all of a target."""
     low = bands.edges[0]
     high = bands.edges[-1]
     skirt = _WIDEST_SKIRT
@@ -40,6 +40,7 @@ def wide_view(bands: Bands, requirements: Sequence[Requirement]) -> Span:
     landmarks = [*bands.landmarks]
     landmarks += [span.low for span in spans if span.low > high]
     landmarks += [span.high for span in spans if span.high < low]
+    landmarks += [edge for r in requirements if r.target for edge in (r.span.low, r.span.high)]
     room = skirt**_PAST_A_LANDMARK
     lowest = min([low / skirt, *(f / room for f in landmarks)])
     highest = max([high * skirt, *(f * room for f in landmarks)])

@@ -4,6 +4,7 @@ from ...base.display import Table
 from ...optimise.tolerance.monte_carlo import ToleranceResult
 from .checks import amount
 
+_SHORT_TABLE = 16  # rows; a longer one leaves out the limits that no trial fails
 _MOST_FAILURES = 40
 
 
@@ -18,9 +19,6 @@ def yield_line(result: ToleranceResult) -> str:
 
 def tolerance_tables(result: ToleranceResult) -> list[Table]:
     """Which limits fail, and which parts matter."""
-    likeliest = sorted(result.failures.items(), key=lambda item: -item[1])
-    failures = tuple((name, f"{share:.2%}") for name, share in likeliest[:_MOST_FAILURES])
-    left_out = f"The JSON has {len(likeliest) - len(failures):,} more." if len(likeliest) > len(failures) else ""
     ranked = tuple(
         (s.part, f"±{s.tolerance * 100:g} %", amount(s.cost, s.requirement.unit), s.requirement.label)
         for s in result.sensitivities
@@ -29,6 +27,16 @@ def tolerance_tables(result: ToleranceResult) -> list[Table]:
         "The margin that each part costs, alone, at the worse end of its tolerance; ranked by the share of margin used."
     )
     return [
-        Table("Limits that fail", ("Limit", "Trials that fail it"), failures, left_out),
+        _failures_table(result.failures),
         Table("Sensitivity", ("Part", "Tolerance", "Costs", "On"), ranked, caption),
     ]
+
+
+def _failures_table(failures: dict[str, float]) -> Table:
+    likeliest = sorted(failures.items(), key=lambda item: -item[1])
+    failing = sum(1 for share in failures.values() if share)
+    shown = likeliest if len(likeliest) <= _SHORT_TABLE else likeliest[: min(max(failing, 1), _MOST_FAILURES)]
+    rows = tuple((name, f"{share:.2%}") for name, share in shown)
+    others = len(likeliest) - len(shown)
+    caption = f"The JSON has {others:,} more." if failing > len(shown) else f"No trial fails the other {others:,}."
+    return Table("Limits that fail", ("Limit", "Trials that fail it"), rows, caption if others else "")

@@ -31,6 +31,7 @@ def _a_weighting(frequency_hz: Floats) -> Floats:
 
 
 NAMED_CURVES: dict[str, Callable[[Floats], Floats]] = {"riaa": _riaa, "a-weighting": _a_weighting}
+_TITLES = {"riaa": "RIAA", "a-weighting": "A-weighting"}
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class TargetCurve:
     frequency_hz: tuple[float, ...] = field(default=(), repr=False, hash=False)
     level_db: tuple[float, ...] = field(default=(), repr=False, hash=False)
     is_s21: bool = False
+
+    @property
+    def title(self) -> str:
+        """What a check calls it."""
+        return _TITLES.get(self.name, self.name)
 
     @property
     def span(self) -> Span:

@@ -46,7 +46,7 @@ def _requirements(limit: Limit, output: Output, reach: float, outputs: Sequence[
         spans = tuple(replace(span, open_high=False) for span in spans)  # the figure depends on where it ends
     if target := limit.target:
         signal: Signal = "s21" if target.is_s21 else measure.signal
-        measure = replace(measure, word=f"{measure.word} from {target.name}", signal=signal)
+        measure = replace(measure, word=f"{measure.word} from {target.title}", signal=signal)
     setup = setup_of(limit, outputs)
     bounds = (each for span in spans for each in between(measure, span, limit.min, limit.max))
     return [replace(each, setup=setup, target=limit.target) for each in bounds]

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from polebench.cli.main import app
 
 FUNCTIONS = {
-    "check": "file against exact source output engine out",
+    "check": "file against exact source output case engine out",
     "design": "name keys",
     "exact_bandpass": "pole midband",
     "examples": "",
@@ -31,11 +31,11 @@ FUNCTIONS = {
     "validate": "designs out engine jobs report progress",
 }
 ATTRIBUTES = {
-    "Design": "name title response circuit parts values limit path text",
+    "Design": "name title response circuit parts values limit case path text",
     "Synthesis": "design summary order values spread prediction netlist built_netlist notes warnings",
     "Run": "designs passed exit_status",
     "DesignResult": "name engine passed outcome verdicts checks worst error exit_status synthesis tolerance",
-    "Check": "name verdict passed judged value limit unit margin frequency_hz note",
+    "Check": "name verdict passed judged value limit unit margin frequency_hz note case",
     "ToleranceResult": "yield_ interval trials failures sensitivities checks passed exit_status",
     "TuneResult": "nearest tuned synthesis passed exit_status",
     "CheckResult": "response summary poles zeros checks suspects notes outcome passed exit_status",
@@ -45,15 +45,15 @@ FLAGS = {
     "new": "--json --from --source --output",
     "synth": "--out --json",
     "validate": "--out --engine --jobs --no-report --json",
-    "check": "--against --exact --source --output --engine --out --json",
+    "check": "--against --exact --source --output --case --engine --out --json",
     "tolerance": "--trials --seed --points --jobs --engine --json",
     "tune": "--out --seed --engine --json",
 }
 JSON = {
-    "Synthesis": "format name summary order source_ohms load_ohms parts spread notes warnings",
+    "Synthesis": "format name summary order source_ohms load_ohms parts spread notes warnings cases",
     "Run": "format passed designs",
-    "ToleranceResult": "format name passed yield interval trials seed points engine engine_notice failures sensitivities checks",
-    "TuneResult": "format name passed engine engine_notice yield interval values checks deviation_db distances nearest ideal_misses suggested_limits",
+    "ToleranceResult": "format name passed yield interval trials seed points engine engine_notice warnings failures sensitivities checks",
+    "TuneResult": "format name passed engine engine_notice yield interval values checks deviation_db distances warnings nearest ideal_misses suggested_limits",
     "CheckResult": "format file passed engine summary checks suspects notes poles zeros response diagnosis quantity",
 }
 
@@ -113,7 +113,7 @@ def test_json(results):
         "zeros",
         "tolerance",
     }
-    assert " ".join(entry["checks"][0]) == "name verdict passed judged value limit unit margin frequency_hz note bound"
+    assert list(entry["checks"][0]) == [*ATTRIBUTES["Check"].split()[:-1], "bound", "case"]
     assert list(entry["poles"]) == ["predicted", "simulated", "method"]
     assert entry["poles"]["simulated"] == [pytest.approx(pair, rel=1e-9) for pair in entry["poles"]["predicted"]]
     assert list(documents["CheckResult"]["response"]) == ["frequency_hz", "gain_db", "phase_deg"]

@@ -57,10 +57,10 @@ def test_parasitics_and_multiplier():
     }
 
 
-def test_step_uses_its_first_value_and_says_so():
+def test_a_stepped_circuit_is_read_at_its_first_value():
     netlist = parse_netlist("t\nR1 a 0 {R}\n.step param R list 2k 3k")
     assert netlist.circuit.elements[0].value == 2e3
-    assert "R = 2k" in netlist.notes[0]
+    assert netlist.steps[0].values == (2e3, 3e3)
 
 
 @pytest.mark.parametrize("line", ["R1 a 0 1M", "R1 a 0 {r}\n.param r=1M", "R1 a 0 1k\n.ac dec 10 1k 100MHz"])

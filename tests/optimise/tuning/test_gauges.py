@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from helpers import synthesised
 from polebench.optimise.tuning.budget import Budget
@@ -18,7 +20,7 @@ def test_the_search_sees_the_true_deviation_on_a_crystal_ladders_skirt():
     built = synthesised(CRYSTALS, values={name: f"{value} pF" for name, value in picofarads.items()}).built
     ladder = synthesised(CRYSTALS, parts={"series": {"C": "E24"}})
     engine = choose_engine("builtin")
-    rig = Rig(ladder, built, free_parts(ladder.builder, built), engine, Budget(None))
+    rig = Rig(replace(ladder, built=built), free_parts(ladder.builder, built), engine, Budget(None))
     (target,) = targets(ladder, engine)
     true_db = distance(target, benches(ladder, built.circuit, engine)["out"]).deviation_db
     assert true_db > 4
