@@ -7,6 +7,8 @@ from pathlib import Path
 import polebench
 import pytest
 from helpers import ROOT, run, saved
+from polebench.spec.measures.table import MEASURES
+from polebench.spec.tables.case import CaseTable
 from polebench.spec.tables.circuit import CircuitTable, DeviceTable
 from polebench.spec.tables.limit import Limit
 from polebench.spec.tables.parts import Parts
@@ -61,8 +63,13 @@ def test_links(page):
 
 
 def test_the_references_name_every_key_and_every_public_name():
-    tables = (Response, CircuitTable, DeviceTable, Parts, Limit)
+    tables = (Response, CircuitTable, DeviceTable, Parts, Limit, CaseTable)
     keys = {field.alias or name for table in tables for name, field in table.model_fields.items()}
     for page, names in (("design-file", keys), ("python", polebench.__all__)):
         text = (ROOT / f"docs/{page}.md").read_text()
         assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
+
+
+def test_every_kind_of_limit_is_described():
+    text = (ROOT / "docs/limits.md").read_text()
+    assert [name for name in MEASURES if f"`{name}`" not in text] == []
