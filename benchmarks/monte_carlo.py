@@ -14,7 +14,8 @@ from polebench.sim.engines.simulators import choose_engine
 
 DESIGNS = Path(__file__).parent / "designs"
 POINTS = 401
-TRIALS = dict.fromkeys(("bandpass", "coupled", "amplifier", "active", "line", "supplied"), 300_000) | {"biased": 30_000}
+QUICK = ("bandpass", "coupled", "amplifier", "active", "line", "supplied", "margin")
+TRIALS = dict.fromkeys(QUICK, 300_000) | {"biased": 30_000}
 PEER_TRIALS = 2000
 ROUNDS = 3
 
@@ -30,14 +31,15 @@ def alter_loop(path, folder):
     for element, spread in altered:
         target = f"{element.name} gain" if element.kind == "G" else element.name
         loop.append(f"alter {target} = {element.value} * (1 + {spread} * sunif(0))")
-    loop += [f"ac lin {POINTS} {trials.scorer.frequency_hz[0]} {trials.scorer.frequency_hz[-1]}"]
+    sweeps = 1 if trials.sweeps_anything else 2  # a margin takes one for each injection
+    loop += [f"ac lin {POINTS} {trials.scorer.frequency_hz[0]} {trials.scorer.frequency_hz[-1]}"] * sweeps
     loop += [f"let worst = vecmin(db(v({nodes['out']})))", "destroy all"]
     seconds = []
     for count in (1, PEER_TRIALS + 1):
         script = [".control", f"save {nodes['out']}", f"repeat {count}", *loop, "end", "quit", ".endc", ".end"]
         (folder / "loop.cir").write_text(to_spice(plain).removesuffix(".end\n") + "\n".join(script) + "\n")
         timing = timed(["ngspice", "-b", folder / "loop.cir"], cores=1)
-        assert timing.output.count(f"No. of Data Rows : {POINTS}") == count
+        assert timing.output.count(f"No. of Data Rows : {POINTS}") == count * sweeps
         seconds.append(timing.seconds)
     return (seconds[1] - seconds[0]) / PEER_TRIALS
 

@@ -4,10 +4,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+from limits import cases, kinds_of_limit
 from monte_carlo import speed, tuning
 from scale import large_files, synthesis, validation
 
-BENCHMARKS = {function.__name__: function for function in (speed, tuning, synthesis, validation, large_files)}
+FUNCTIONS = (speed, kinds_of_limit, cases, tuning, synthesis, validation, large_files)
+BENCHMARKS = {function.__name__: function for function in FUNCTIONS}
 
 for name in sys.argv[1:] or BENCHMARKS:
     if name not in BENCHMARKS:

@@ -1,17 +1,17 @@
 """From random draws to the margin on each requirement."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import Complexes, Factors, Floats
-from ...netlists.probe import Probe, under_drive
+from ...base.arrays import Complexes, Floats
+from ...netlists.probe import Probe
 from ...netlists.setups.setup import PLAIN
 from ...sim.analyses.extremes import within
 from ...sim.analyses.readings import Solved
-from ...sim.trials.solvers import Solver
+from ...sim.trials.drives import Drives
 from ...spec.measures.bands import Span
 from ...spec.measures.measure import Signal, Size, magnitude
 from ...spec.requirements.requirement import Requirement, View
@@ -22,19 +22,10 @@ _UNSOLVED = -1e3  # the margin of a trial that has no solution
 
 @dataclass(frozen=True)
 class Run:
-    """One circuit that each trial is solved as. A solver for each drive gives `nodes`, and `probes` read them."""
+    """One circuit that each trial is solved as, and the `probes` that read it."""
 
-    solvers: tuple[Solver, ...]
-    nodes: tuple[str, ...]
+    drives: Drives
     probes: Mapping[View, Probe]
-
-    def blocks(self, factors: Factors, trials: int) -> Iterator[tuple[slice, dict[str, Complexes]]]:
-        """For each block of trials, each node's voltage under each drive. The arrays may be reused."""
-        for drives in zip(*(solver.blocks(factors, trials) for solver in self.solvers), strict=True):
-            volts: dict[str, Complexes] = {}
-            for drive, (_, rows) in enumerate(drives):
-                volts |= {under_drive(node, drive): row for node, row in zip(self.nodes, rows, strict=True)}
-            yield drives[0][0], volts
 
 
 @dataclass(frozen=True)
@@ -88,7 +79,7 @@ class Scorer:
             pairs = zip(self._extremes, found, strict=True)
             own = [(extreme, row) for extreme, row in pairs if extreme.curve.view in run.probes]
             curves = {extreme.curve for extreme, _ in own}
-            for block, volts in run.blocks(factors, len(draws)) if own else ():
+            for block, volts in run.drives.blocks(factors, len(draws)) if own else ():
                 solved = Solved(volts, self.frequency_hz)
                 sizes = {curve: self._sizes(curve, solved, run.probes[curve.view]) for curve in curves}
                 for extreme, row in own:
@@ -103,7 +94,7 @@ class Scorer:
         """Each node's voltage, by trial and frequency; by default in the plain set-up."""
         points = len(self.frequency_hz)
         whole: dict[str, Complexes] = {}
-        for block, volts in (run or self.runs[0]).blocks(self.sampler.factors(draws), len(draws)):
+        for block, volts in (run or self.runs[0]).drives.blocks(self.sampler.factors(draws), len(draws)):
             for node, rows in volts.items():
                 if node not in whole:
                     whole[node] = np.empty((len(draws), points), dtype=complex)

@@ -17,7 +17,8 @@ from ...sim.analyses.spacing import landmarks, spread_over
 from ...sim.analyses.sweep import Bench
 from ...sim.engines.one_by_one import LOADING_AN_ELEMENT, OneByOne
 from ...sim.engines.simulators import Engine, Segment, frequencies
-from ...sim.trials.solvers import Job, Rebiased, Solver, choose_solver
+from ...sim.trials.drives import Drives
+from ...sim.trials.solvers import Job, Solver
 from ...sim.trials.stability import TrialStability
 from ...spec.measures.bands import REAL_REACH, Span
 from ...spec.parts.building import Built, Variable
@@ -130,7 +131,7 @@ class Trials:
 
     @property
     def _solvers(self) -> list[Solver]:
-        return [solver for run in self.runs for solver in run.solvers]
+        return [solver for run in self.runs for solver in run.drives.solvers]
 
     @property
     def is_shortcut(self) -> bool:
@@ -140,7 +141,7 @@ class Trials:
     @property
     def is_quick(self) -> bool:
         """Whether no trial needs ngspice: not for its sweep, its bias, or its figures of time, noise and power."""
-        needs_ngspice = any(isinstance(solver, OneByOne | Rebiased) for solver in self._solvers)
+        needs_ngspice = any(run.drives.needs_ngspice for run in self.runs)
         return not needs_ngspice and self._has_quick_figures
 
     @property
@@ -191,12 +192,7 @@ def _runs(
         hookup = view.setup.hookup(job.circuit, probes, view.port)
         by_circuits.setdefault(hookup.circuits, {})[view] = hookup.probe
     for circuits, read in by_circuits.items():
-        nodes = _nodes(read, requirements)
-        jobs = [replace(job, circuit=circuit, nodes=nodes) for circuit in circuits]
-        solvers = [] if in_full else [choose_solver(each) for each in jobs]
-        if in_full or any(isinstance(solver, OneByOne) for solver in solvers):  # the drives must keep in step
-            solvers = [each.in_full for each in jobs]
-        yield Run(tuple(solvers), nodes, read)
+        yield Run(Drives.of(replace(job, nodes=_nodes(read, requirements)), circuits, in_full=in_full), read)
 
 
 def _corners(requirements: Sequence[Requirement], most: int) -> list[float]:

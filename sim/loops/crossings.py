@@ -87,7 +87,6 @@ class Nyquist:
         first = self.gain[:, 0]
         return np.asarray((abs(first) > 1) & (first.imag > abs(first.real)) & (abs(self.gain[:, 1]) < abs(first)))
 
-    def margins(self, signal: str, is_unstable: Flags) -> Floats:
-        """Each row's least phase margin or gain margin, which is negative where the loop is unstable."""
-        crossings = self.at_unity if signal == "phase-margin" else self.at_half_a_turn
-        return np.where(is_unstable, -1, 1) * crossings.least(len(self.gain))
+    def crossings(self, signal: str) -> Crossings:
+        """Those at which a phase margin or a gain margin is read."""
+        return self.at_unity if signal == "phase-margin" else self.at_half_a_turn

@@ -1,19 +1,19 @@
 """Margins in many trials."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.arrays import Complexes, Factors, Flags, Floats
-from ...netlists.probe import under_drive
+from ...base.arrays import Factors, Flags, Floats
 from ...netlists.setups.loop import injected
 from ...spec.requirements.requirement import Requirement
 from ..analyses import readings
 from ..analyses.subject import Subject
 from ..engines.simulators import Segment
 from ..poles.damping import Ranges
-from ..trials.solvers import Job, TrialSolver
+from ..trials.drives import Drives
+from ..trials.solvers import Job
 from ..trials.stability import TrialStability
 from .crossings import MOST_GAIN_MARGIN_DB, Nyquist, return_ratio
 from .loop_gain import LoopGain, Loops
@@ -24,25 +24,40 @@ _FAR_WEIGHT = 0.25  # of the points that a stretch further than that would get
 _READING_A_POINT = 40  # operations
 
 
+@dataclass(frozen=True)
+class _Margins:
+    """One loop's least margins in many trials, by kind and without their sign; and which of those go round −1."""
+
+    least: dict[str, Floats]
+    encircles: Flags
+
+    def signed(self, signal: str, is_unstable: Flags) -> Floats:
+        return np.where(is_unstable & self.encircles, -1, 1) * self.least[signal]
+
+
 class _Loop:
     """One loop's gain in many trials, at frequencies that suit the nominal one."""
 
     def __init__(self, job: Job, nominal: LoopGain, points: int) -> None:
         hookup = injected(job.circuit, nominal.legs)
-        self._probe = hookup.probe
         segments = _grid(nominal, points)
-        jobs = (
-            replace(job, circuit=circuit, nodes=hookup.probe.nodes, segments=segments) for circuit in hookup.circuits
-        )
-        self.solvers = [TrialSolver(each) for each in jobs]
-        self.cost = sum(solver.cost for solver in self.solvers) + _READING_A_POINT * _RUN * len(segments)
+        self._probe = hookup.probe
+        self.drives = Drives.of(replace(job, nodes=hookup.probe.nodes, segments=segments), hookup.circuits)
+        self.cost = sum(solver.cost for solver in self.drives.solvers) + _READING_A_POINT * _RUN * len(segments)
 
-    def nyquist(self, factors: Factors, trials: int) -> Nyquist:
-        volts: dict[str, Complexes] = {}
-        for drive, solver in enumerate(self.solvers):
-            volts |= {under_drive(node, drive): rows for node, rows in solver.volts(factors, trials).items()}
-        with np.errstate(invalid="ignore"):
-            return Nyquist(return_ratio(readings.response(volts, self._probe)))
+    def margins(self, factors: Factors, trials: int, signals: Iterable[str]) -> _Margins:
+        """NaN for a trial that has no solution, or whose loop has too little gain to have a phase margin."""
+        found = _Margins({signal: np.empty(trials) for signal in signals}, np.empty(trials, dtype=bool))
+        for block, volts in self.drives.blocks(factors, trials):
+            with np.errstate(invalid="ignore"):
+                curve = Nyquist(return_ratio(readings.response(volts, self._probe)))
+            is_unsolved = np.isnan(curve.gain.sum(axis=1))
+            found.encircles[block] = curve.encircles
+            for signal, column in found.least.items():
+                least = curve.crossings(signal).least(len(curve.gain))
+                is_uncrossed = np.isinf(least) & (signal == "phase-margin")
+                column[block] = np.where(is_unsolved | is_uncrossed, np.nan, least)
+        return found
 
 
 def _grid(nominal: LoopGain, points: int) -> list[Segment]:
@@ -77,7 +92,7 @@ class LoopGauge:
     @property
     def is_vectorised(self) -> bool:
         """See Gauge."""
-        return not any(solver.needs_ngspice for loop in self._loops.values() for solver in loop.solvers)
+        return not any(loop.drives.needs_ngspice for loop in self._loops.values())
 
     @property
     def cost(self) -> int:
@@ -86,11 +101,11 @@ class LoopGauge:
 
     def values(self, factors: Factors, trials: int) -> Floats:
         """See Gauge."""
-        curves = {name: loop.nyquist(factors, trials) for name, loop in self._loops.items()}
-        is_unstable = self._unstable(factors, np.any([curve.encircles for curve in curves.values()], axis=0))
+        loops = {name: loop.margins(factors, trials, self._signals) for name, loop in self._loops.items()}
+        is_unstable = self._unstable(factors, np.any([loop.encircles for loop in loops.values()], axis=0))
         found = np.empty((trials, len(self._signals)))
         for column, (signal, names) in enumerate(zip(self._signals, self._names, strict=True)):
-            margins = [_margins(curves[name], signal, is_unstable) for name in names]
+            margins = [loops[name].signed(signal, is_unstable) for name in names]
             found[:, column] = np.min(margins, axis=0)
         return found
 
@@ -101,12 +116,3 @@ class LoopGauge:
             theirs = {name: factor[suspects] for name, factor in factors.items()}
             found[suspects] = self._stability.unstable(theirs, int(suspects.sum()))
         return found
-
-
-def _margins(curve: Nyquist, signal: str, is_unstable: Flags) -> Floats:
-    """NaN for a trial that has no solution, or whose loop has too little gain to have a phase margin."""
-    margins = curve.margins(signal, is_unstable & curve.encircles)
-    is_unknown = np.isnan(curve.gain).any(axis=1)
-    if signal == "phase-margin":
-        is_unknown |= np.isposinf(margins)
-    return np.where(is_unknown, np.nan, margins)

@@ -53,11 +53,10 @@ class LoopGain:
         """Its phase margin or its gain margin."""
         if self.obstacle or self.gain is None or self.frequency_hz is None:
             return Reading.unknown(self.obstacle)
-        nyquist = Nyquist(self.gain[None])
-        value = float(nyquist.margins(signal, np.array([self.is_unstable]))[0])
-        crossings = nyquist.at_unity if signal == "phase-margin" else nyquist.at_half_a_turn
+        crossings = Nyquist(self.gain[None]).crossings(signal)
         if len(crossings.rows):
             least = int(abs(crossings.margins).round(_SAME).argmin())
+            value = float(abs(crossings.margins[least])) * (-1 if self.is_unstable else 1)
             return Reading(value, float(crossings.frequency_hz(self.frequency_hz)[least]))
         if self.is_unstable:
             return Reading(-MOST_GAIN_MARGIN_DB if signal == "gain-margin" else -180.0, note="its feedback is positive")

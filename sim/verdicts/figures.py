@@ -98,10 +98,11 @@ class Gauges:
     def values(self, factors: Factors, trials: int) -> Floats:
         """The figures, by trial and requirement."""
         found = np.full((trials, len(self.requirements)), np.nan)
-        for start in range(0, trials, _TRIALS_AT_ONCE):
-            block = slice(start, min(start + _TRIALS_AT_ONCE, trials))
-            some = {name: factor[block] for name, factor in factors.items()}
-            for gauge, columns in self.gauges:
+        for gauge, columns in self.gauges:
+            at_once = max(trials, 1) if isinstance(gauge, LoopGauge) else _TRIALS_AT_ONCE  # that makes its own blocks
+            for start in range(0, trials, at_once):
+                block = slice(start, min(start + at_once, trials))
+                some = {name: factor[block] for name, factor in factors.items()}
                 found[block, columns] = gauge.values(some, block.stop - start)
         return found
 

@@ -16,8 +16,12 @@ _LEAST_SHIFT = 20.0  # a lone bound nearer to zero than this asks only that the 
 
 def continuous(response: Complexes, lowest_start: float) -> Floats:
     """The phase in degrees with no jumps, starting within a turn above `lowest_start`."""
-    degrees = np.degrees(np.unwrap(np.angle(response)))
-    return np.asarray(degrees - 360 * np.floor((degrees[..., :1] - lowest_start) / 360))
+    degrees = np.angle(response, deg=True)
+    steps = np.diff(degrees)
+    if not abs(steps).max(initial=0) <= 180:  # most sweeps have no jump, and a trial's time is dear
+        degrees[..., 1:] -= 360 * np.cumsum(np.rint(steps / 360), axis=-1)
+    degrees -= 360 * np.floor((degrees[..., :1] - lowest_start) / 360)
+    return np.asarray(degrees)
 
 
 def from_zero(response: Complexes) -> Floats:

@@ -36,7 +36,7 @@ def test_the_shortcut_gives_the_margins_that_ngspice_does(cards, limit, solver):
     quick = trials_of(design)
     draws = quick.sampler.trials(1, range(12))
     slow = trials_of(design, in_full=True).scorer.margins(draws)
-    assert isinstance(quick.runs[0].solvers[0], solver)
+    assert isinstance(quick.runs[0].drives.solvers[0], solver)
     assert np.ptp(slow) > 0.05
     assert quick.scorer.margins(draws) == pytest.approx(slow, abs=1e-3)
 
