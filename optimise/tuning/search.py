@@ -19,7 +19,7 @@ from .gauges import MOST_DRAWS, Curves, Margins, Rig
 from .goals import Closeness, Goal, Yield
 from .picking import Picker
 from .racing import race
-from .reaching import far_centre
+from .reaching import FURTHEST, far_centre
 from .targets import Target
 
 MASK_ALLOWANCE_DB = 1.5  # how much further than the closest values those that meet the mask may be
@@ -97,11 +97,17 @@ class Search:
         return under_test.main.is_active and self._rig.circuit.is_linear and not has_coils
 
     def _look_around(self, point: Floats) -> None:
-        """Let each part be all that is within reach of the centre, of this point, or between the two."""
+        """Let each part be all that is within reach of the centre, or on its way to this point.
+
+        Where several parts share that way, each may go all of it, so that the others can stay as they are.
+        """
         shop = self._rig.under_test.builder.shop
         reaches = _OP_AMP_REACH if self._has_op_amp_stages else {}
-        middles = (self._centre + point) / 2
-        beyond = abs(self._centre - point) / 2
+        moves = point - self._centre
+        is_far = abs(moves) > _REACH
+        moves = np.where(is_far, np.sign(moves) * min(abs(moves[is_far]).sum(), FURTHEST), moves)
+        middles = self._centre + moves / 2
+        beyond = abs(moves) / 2
         placed = zip(self._rig.parts, middles, beyond, strict=True)
         self._choices = Choices(
             [Choice.around(part, log, more + reaches.get(part.kind, _REACH), shop) for part, log, more in placed]

@@ -10,6 +10,7 @@ from ...base.arrays import HALF_POWER_DB, Flags, Floats, decibels
 from ...sim.analyses.benches import benches
 from ...sim.analyses.sweep import survey_for
 from ...sim.engines.simulators import Engine
+from ...sim.verdicts.cases import judge_all
 from ...spec.measures.bands import REAL_REACH, Bands, Span
 from ...spec.requirements.output import Output
 from ...spec.requirements.requirement import Requirement
@@ -19,6 +20,8 @@ from ...spec.under_test import CircuitUnderTest
 FOLLOWED_DB = 20.0  # how far below its peak a curve is followed dB for dB
 _SHALLOWEST_STOPBAND_DB = 6.0  # a lesser dip between two passbands is ripple
 _WIDE = 2.0  # the ratio of a span's ends from which a limit on rejection says how far up the user cares
+_CLEAR_OF_RINGING = 5.0  # the factor in frequency from which damping a loop leaves the response much as it was
+_LOUDER = 1.4
 _LEAST_RATIO = 1e-6  # keeps the deviation of a dead circuit finite
 
 
@@ -87,11 +90,23 @@ def passing_spans(frequency_hz: Floats, size: Floats, depth_db: float = HALF_POW
 def targets(under_test: CircuitUnderTest, engine: Engine) -> list[Target]:
     """One for each output that gives any signal."""
     found = []
+    ringing_hz = _ringing_hz(under_test, engine)
     for output in under_test.outputs:
         limits = [r for r in under_test.demands if r.port == output.name] if under_test.design.limit else []
-        make = _as_asked if output.curve else _as_drawn
-        found.append(make(under_test, output, limits, engine))
+        if output.curve:
+            found.append(_as_asked(under_test, output, limits, engine))
+        else:
+            found.append(_as_drawn(under_test, output, limits, ringing_hz, engine))
     return [target for target in found if target.peak > 0]
+
+
+def _ringing_hz(under_test: CircuitUnderTest, engine: Engine) -> list[float]:
+    """Where a loop of the user's circuit has less margin than a limit asks for."""
+    if under_test.prediction or not any(r.measure.analysis == "loop" for r in under_test.demands):
+        return []
+    checks = judge_all(under_test, engine).bounds
+    missed = (check for r, check in checks.items() if r.measure.analysis == "loop" and check.outcome == "FAIL")
+    return [check.frequency_hz for check in missed if check.frequency_hz]
 
 
 def _as_asked(under_test: CircuitUnderTest, output: Output, limits: Sequence[Requirement], engine: Engine) -> Target:
@@ -107,12 +122,23 @@ def _as_asked(under_test: CircuitUnderTest, output: Output, limits: Sequence[Req
     return Target(output, lambda f: np.abs(size_at(f)), curve.peak(), whole, passbands, _cut(unspoken, whole))
 
 
-def _as_drawn(under_test: CircuitUnderTest, output: Output, limits: Sequence[Requirement], engine: Engine) -> Target:
+def _as_drawn(
+    under_test: CircuitUnderTest,
+    output: Output,
+    limits: Sequence[Requirement],
+    ringing_hz: Sequence[float],
+    engine: Engine,
+) -> Target:
     """The bands are found in the drawn circuit's sweep: it passes where it is within 3 dB of its peak."""
     whole = _around(output.bands)
     frequency_hz, size = _drawn(under_test, output, whole, engine)
     if not size.max() > 0:
         return Target(output, np.zeros_like, 0.0, whole, (), ())
+    if ringing_hz:
+        whole = _clear_of(ringing_hz, whole, frequency_hz, size)
+        frequency_hz, size = _drawn(under_test, output, whole, engine)
+        is_clear = inside(frequency_hz, [whole])
+        frequency_hz, size = frequency_hz[is_clear], size[is_clear]
     top_hz = _end_of_rejection(limits)
     if top_hz and passing_spans(frequency_hz, size)[0].high < top_hz:
         whole = replace(whole, high=top_hz)  # what passes beyond that is a spur, which nobody wants kept
@@ -136,6 +162,16 @@ def _drawn(under_test: CircuitUnderTest, output: Output, whole: Span, engine: En
         bench, output.bands.reference_hz, [whole.low, whole.high], [whole], may_be_silent=under_test.may_be_silent
     )
     return trace.frequency_hz, np.abs(trace.response)
+
+
+def _clear_of(ringing_hz: Sequence[float], whole: Span, frequency_hz: Floats, size: Floats) -> Span:
+    """A peak that a limit on margin asks to be rid of is not to be kept: only the side of it that passes more."""
+    below = min(ringing_hz) / _CLEAR_OF_RINGING
+    above = max(ringing_hz) * _CLEAR_OF_RINGING
+    size_below, size_above = np.interp([below, above], frequency_hz, size)
+    if size_above > _LOUDER * size_below:
+        return Span(max(whole.low, above), max(whole.high, above * REAL_REACH))
+    return Span(min(whole.low, below / REAL_REACH), min(whole.high, below))
 
 
 def _around(bands: Bands) -> Span:

@@ -93,7 +93,10 @@ def _points(line: Line2D) -> tuple[Floats, Floats]:
 
 
 def _series(plot: Plot, scale: float) -> list[Series]:
-    """The curves. An unnamed line in the style of the one before it is a further piece of that, after a gap."""
+    """The curves. An unnamed line in the style of the one before it is a further piece of that, after a gap.
+
+    If the two overlap, it is another curve under the same name.
+    """
     notes = {tuple(text.xy): _plain(text.get_text()) for text in plot.texts if isinstance(text, Annotation)}
     found: list[Series] = []
     for line in plot.lines:
@@ -106,14 +109,20 @@ def _series(plot: Plot, scale: float) -> list[Series]:
         label = _label(line) or notes.get((x[0], y[0]), "")
         is_dashed = line.get_linestyle() == "--"
         piece = Series(label, x, scale * y, color, line.get_linewidth(), is_dashed, is_backdrop=color == PREDICTED)
-        if not label and found and (found[-1].color, found[-1].is_dashed) == (color, is_dashed):
-            found[-1] = _joined(found[-1], piece)
-        else:
+        if label or not found or (found[-1].color, found[-1].is_dashed) != (color, is_dashed):
             found.append(piece)
+        elif _overlap(found[-1], piece):
+            found.append(replace(piece, label=found[-1].label))
+        else:
+            found[-1] = _joined(found[-1], piece)
     if band := plot.envelope:
         label = f"range of {band.trials:,} trials"
         found.append(Series(label, band.frequency_hz, band.low_db, BUILT, upper=band.high_db, is_backdrop=True))
     return found
+
+
+def _overlap(first: Series, second: Series) -> bool:
+    return bool(max(first.x[0], second.x[0]) < min(first.x[-1], second.x[-1]))
 
 
 def _joined(first: Series, second: Series) -> Series:

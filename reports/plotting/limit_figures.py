@@ -70,7 +70,11 @@ def _responses(under_test: CircuitUnderTest, variants: Sequence[Variant]) -> Fig
     curves = [
         plots.Curve(each.label, trace.frequency_hz, decibels(trace.response), each.color) for each, trace in heard
     ]
-    span = plots.wide_view(shown_bands(main, heard[-1][1]), under_test.demands)
+    demands = under_test.demands
+    views = [plots.wide_view(shown_bands(main, trace), demands) for _, trace in heard]
+    low = max(min(view.low for view in views), min(curve.frequency_hz[0] for curve in curves))
+    high = min(max(view.high for view in views), max(curve.frequency_hz[-1] for curve in curves))
+    span = Span(low, high)
     return plots.levels("Response in each case", span, curves)
 
 

@@ -185,3 +185,13 @@ def test_the_plot_is_of_the_return_ratio():
     expected = np.interp(np.log(hertz), np.log(HERTZ), 20 * np.log10(abs(transimpedance_loop(1e-12))))
     assert level_db == pytest.approx(expected, abs=1e-3)
     assert [line.get_ydata()[0] for line in lower.limit_lines] == [-135]
+
+
+def test_tune_keeps_the_gain_and_not_the_ringing():
+    given = own(
+        transimpedance("0.05p"), PHASE_MARGIN, parts={"series": {"R": "E24", "C": "E12"}}, values={"CD": "100p"}
+    )
+    found = polebench.tune(given).tuned
+    assert found.passed
+    assert found.values["RF"] == (1e6,)
+    assert found.deviation_db < 0.5
