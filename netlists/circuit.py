@@ -161,12 +161,23 @@ class Circuit:
     models: tuple[Model, ...] = ()
     options: tuple[tuple[str, float], ...] = ()
     first_guesses: tuple[tuple[str, float], ...] = ()
-    packages: tuple[Package, ...] = field(default=(), compare=False, repr=False)
+    packages: tuple[Package, ...] = field(default=(), hash=False, repr=False)
 
     @property
     def celsius(self) -> float:
         """Its temperature."""
         return dict(self.options).get("temp", ROOM_CELSIUS)
+
+    @property
+    def drivers(self) -> list[Element]:
+        """The source that drives it, or the two halves of a balanced one."""
+        return [element for element in self.elements if element.kind in "VI" and element.value]
+
+    @property
+    def shorted(self) -> list[str]:
+        """The resistors of 0 Ω, by the names that their file gives them."""
+        wires = (element.name.rpartition(".") for element in self.elements if "wire" in dict(element.options))
+        return [path + dot + own.removeprefix("V_") for path, dot, own in wires if own.startswith("V_")]
 
     @property
     def nodes(self) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ from ..netlists.own_parts import lowest_corner, own_parts, typical_frequency, wi
 from ..netlists.passivity import has_amplifiers
 from ..netlists.probe import Pair, Probe
 from ..netlists.spice.read import Netlist
-from .cases.boards import with_cases
+from .cases.boards import typical, with_cases
 from .measures.bands import IDEAL_REACH, Bands
 from .measures.table import MEASURES
 from .parts.building import Builder
@@ -40,9 +40,10 @@ def from_file(design: Design, asked: Zpk | None = None) -> CircuitUnderTest:
     assert not isinstance(load_ohms, str)
     labels = Labels(design.label, "[circuit] input", "[circuit] output")
     ends = Ends(table.source, load_ohms, in_each_leg=any(limit.of == "cmrr" for limit in design.limit))
-    driven = drive(netlist, table.input, table.output, ends, labels)
+    shown = typical(netlist, design)
+    driven = drive(shown, table.input, table.output, ends, labels)
     _check_ends(design, driven)
-    plain = under_test(design, netlist, driven, asked)
+    plain = under_test(design, shown, driven, asked)
 
     def read(changed: Netlist) -> tuple[Driven, tuple[Part, ...]]:
         again = drive(changed, table.input, table.output, ends, labels)
@@ -158,8 +159,8 @@ def _bands_of_limits(design: Design, netlist: Netlist) -> Bands:
     ]
     swept = netlist.span_hz or ()
     if not edges:
-        typical = typical_frequency(netlist.circuit)
-        edges = list(swept) or [typical / _AROUND_TYPICAL, typical * _AROUND_TYPICAL]
+        typical_hz = typical_frequency(netlist.circuit)
+        edges = list(swept) or [typical_hz / _AROUND_TYPICAL, typical_hz * _AROUND_TYPICAL]
     return Bands(None, (min(edges), max(edges)), swept)
 
 

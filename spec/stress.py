@@ -12,6 +12,7 @@ from ..netlists.cores import CORES, MOST_TESLA
 from ..netlists.crystals import CRYSTAL
 from ..netlists.own.terminations import load_end
 from .measures.bands import REAL_REACH, Span
+from .measures.measure import Measure
 from .measures.table import FILL, FLUX, MEASURES, SWING, WARMING
 from .parts.buying import setting
 from .requirements.limits import spans_of
@@ -35,6 +36,8 @@ def of_stress(under_test: "CircuitUnderTest", *, as_built: bool) -> list[Require
     kept = []
     for requirement in dict.fromkeys(replace(r, port=under_test.main.name) for r in found):
         name = requirement.part
+        if is_shorted(under_test, name, requirement.measure):
+            continue
         if requirement.measure.signal != "watts" or _has_loss_as_drawn(under_test, name):
             kept.append(requirement)
         elif not _is_given_loss(under_test, name):
@@ -43,6 +46,11 @@ def of_stress(under_test: "CircuitUnderTest", *, as_built: bool) -> list[Require
         elif as_built:
             kept.append(requirement)
     return kept
+
+
+def is_shorted(under_test: "CircuitUnderTest", part: str, measure: Measure) -> bool:
+    """Whether a resistor is 0 Ω, as a pot's half is at the end of its travel, and so has none of this stress."""
+    return measure.signal != "amperes" and part in under_test.builder.ideal.shorted
 
 
 def working_spans(under_test: "CircuitUnderTest") -> tuple[Span, ...]:

@@ -56,7 +56,8 @@ class CircuitUnderTest(Displayed):
     `end_names` has the user's own names for VIN, RS and RL, and `vendor_models` the calls of makers' subcircuits.
 
     A design with cases has their `boards`, and is judged as built in its `cases` alone. Each of those is a circuit
-    under test too, in one `case`. `unfollowed` says why any step of its file is not among them.
+    under test too, in one `case`. `unfollowed` says why any step of its file, or any change that
+    a case asks for, is not made.
     """
 
     design: Design
@@ -169,7 +170,7 @@ class CircuitUnderTest(Displayed):
             found += self._placed(demands, output)
         found = [*within_the_data(found, self.builder.models), *of_stress(self, as_built=True)]
         if found and self.unfollowed:
-            found.append(replace(found[0], name="every step of the file", slip=self.unfollowed[0]))
+            found.append(replace(found[0], name="every case", slip=self.unfollowed[0]))
         return tuple(replace(requirement, case=self.case_name) for requirement in found)
 
     @property
@@ -197,6 +198,11 @@ class CircuitUnderTest(Displayed):
         builts = alike([self.built, *(each.built for each in in_each if each.built)])[1:]
         return tuple(replace(each, built=built) for each, built in zip(in_each, builts, strict=True))
 
+    @cached_property
+    def cases_by_name(self) -> dict[str, Self]:
+        """The same."""
+        return {each.case_name: each for each in self.cases}
+
     @property
     def judged_as(self) -> tuple[Self, ...]:
         """What the as-built verdict is about: its cases, or else itself."""
@@ -219,9 +225,10 @@ class CircuitUnderTest(Displayed):
             ideal=board.ideal,
             parts=board.parts,
             terminations=board.terminations,
+            pieces={p.name: pieces[p.name] if p.name in board.scales else (p.value,) for p in board.parts},
             scales=board.scales,
         )
-        built = builder.build({p.name: pieces[p.name] if p.name in board.scales else (p.value,) for p in board.parts})
+        built = builder.build(builder.chosen())
         return replace(
             self, design=design, builder=builder, built=built, outputs=board.outputs, boards=(), case=board.case
         )
@@ -232,7 +239,7 @@ class CircuitUnderTest(Displayed):
 
     def holds(self, limit: Limit) -> bool:
         """Whether a limit holds for it: one that names no case, or the case that it is in."""
-        return not limit.case or (self.case is not None and any(map(self.case.answers_to, limit.case)))
+        return not limit.case or (self.case is not None and self.case.is_among(limit.case))
 
     def check_names(self) -> None:
         """Raise InputError if the design speaks of anything that this circuit lacks."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ...base.errors import InputError, SimulatorError
 from ...base.text import WARNING, quoted
@@ -27,7 +27,6 @@ from ...sim.poles.eigenvalues import rough_poles
 from ...sim.verdicts.cases import naming_the_case
 from ...sim.verdicts.judging import Judged, judge_built, judge_ideal
 from ...spec.case import Case
-from ...spec.cases.boards import outputs_between
 from ...spec.cases.listing import chosen_cases, list_cases, why_unfollowed
 from ...spec.measures.bands import Span
 from ...spec.parts.building import drift_of
@@ -37,6 +36,15 @@ from .result import CheckResult
 
 _WIDE_HZ = (0.1, 1e10)
 _BEYOND_THE_POLES = 100.0
+
+
+@dataclass(frozen=True)
+class _InCase:
+    """The design and the netlist in one case. Unless it `is_as_designed`, the design's pots stand elsewhere."""
+
+    asked: CircuitUnderTest
+    driven: Driven
+    is_as_designed: bool = True
 
 
 def check_netlist(
@@ -64,7 +72,7 @@ def check_netlist(
     try:
         result = _described(netlist, shown, engine, notes, warn=against is None)
         if against:
-            in_cases = in_cases or [(replace(against, boards=()), placed)]
+            in_cases = in_cases or [_InCase(replace(against, boards=()), placed)]
             result = _judged(result, against, in_cases, netlist, engine, notes, exact=exact, is_one_case=bool(case))
         notes += _ringing(shown, against, engine, _unit_hz(netlist))
     except InputError as error:
@@ -172,28 +180,37 @@ def _in_cases(
     named: str | None,
     *,
     exact: bool,
-) -> Iterator[tuple[CircuitUnderTest, Driven]]:
+) -> Iterator[_InCase]:
     """The design and the netlist, in each case."""
     design = against.design
     cases = list_cases(() if exact else design.case, netlist, f"{netlist.file}, against {design.label}")
     for case in chosen_cases(cases, named, design.label):
-        changed = netlist.with_settings(case.chosen)
-        driven = between(drive(changed, source, output, _ends_of(against)), case.source_ohms, case.load_ohms)
+        asked = against if exact else _likest(against, case)
+        placed = drive(netlist.with_settings(case.chosen), source, output, _ends_of(asked))
+        driven = between(placed, case.source_ohms, case.load_ohms)
         parts = own_parts(driven.circuit, netlist.vendor_models, (*driven.source_end.names, *driven.load_end.names))
         drifted = {part.name: part.value * drift_of(part, design, driven.circuit.celsius) for part in parts}
-        yield _asked_in(against, case, driven), replace(driven, circuit=driven.circuit.with_values(drifted))
+        is_the_same = asked.case is not None and asked.case.chosen == case.chosen
+        yield _InCase(
+            replace(asked, boards=(), case=case, unfollowed=()),
+            replace(driven, circuit=driven.circuit.with_values(drifted)),
+            is_as_designed=is_the_same or not against.builder.stepped,
+        )
 
 
-def _asked_in(against: CircuitUnderTest, case: Case, driven: Driven) -> CircuitUnderTest:
-    has_other_ends = case.source_ohms is not None or case.load_ohms is not None
-    outputs = tuple(outputs_between(against.outputs, driven)) if has_other_ends else against.outputs
-    return replace(against, outputs=outputs, boards=(), case=case, unfollowed=())
+def _likest(against: CircuitUnderTest, case: Case) -> CircuitUnderTest:
+    """The design in the one of its own cases that has most labels in common with this one; or else in none."""
+    same = against.cases_by_name.get(case.name)
+    labels = set(case.labels)
+    return same or max(
+        (against, *against.cases), key=lambda each: len(labels & set(each.case.labels)) if each.case else 0
+    )
 
 
 def _judged(
     result: CheckResult,
     against: CircuitUnderTest,
-    in_cases: list[tuple[CircuitUnderTest, Driven]],
+    in_cases: list[_InCase],
     netlist: Netlist,
     engine: Engine,
     notes: list[str],
@@ -201,23 +218,32 @@ def _judged(
     exact: bool,
     is_one_case: bool,
 ) -> CheckResult:
-    """The result with its checks in every case, and with the curves and the diagnosis of the first."""
+    """The result with its checks in every case. Its curves and its diagnosis are of the first that fails, if any."""
     checks: list[Check] = []
-    for number, (each, driven) in enumerate(in_cases):
-        with naming_the_case(each):
-            judged, own = _in_one_case(each, driven, engine, notes, exact=exact)
-        checks += own
-        if not number:
+    shown = in_cases[0]
+    has_failed = False
+    for each in in_cases:
+        with naming_the_case(each.asked):
+            judged, own = _in_one_case(each.asked, each.driven, engine, notes, exact=exact)
+        if each is shown or (outcome(own) == "FAIL" and not has_failed):
+            shown = each
+            has_failed = outcome(own) == "FAIL"
             result = replace(result, synthesis=against, judged=judged.trace, sweeps=judged.by_view)
+        checks += own
     verdict = SPECIFICATION if exact else AS_BUILT
-    checks += _left_out(against, [each for each, _ in in_cases], netlist, verdict, is_one_case=is_one_case)
+    checks += _left_out(against, [each.asked for each in in_cases], netlist, verdict, is_one_case=is_one_case)
     result = replace(result, checks=tuple(checks))
 
     trace = result.judged
-    if outcome(checks) != "FAIL" or trace is None or in_cases[0][0].case:
+    if shown.asked.case:
+        notes.append(f"The judged curve, and any diagnosis, is of the case {quoted(shown.asked.case_name)}.")
+    if outcome(checks) != "FAIL" or trace is None or trace.is_silent:
+        return result
+    if not shown.is_as_designed:
+        notes.append("No wrong part was sought, since the design has no case with just these settings.")
         return result
     swept = Measurement(result.file, trace.frequency_hz, trace.ratio, s11=trace.s11)
-    found = diagnose(against, swept, fails=True, is_simulated=True)
+    found = diagnose(shown.asked, swept, fails=True, is_simulated=True)
     notes += found.notes
     return replace(result, suspects=found.suspects, diagnosis=found)
 

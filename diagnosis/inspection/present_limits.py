@@ -153,8 +153,8 @@ def _on_margins(in_cases: Mapping[str, Driven], engine: Engine, unit_hz: float) 
     margins: dict[tuple[str, str], list[float]] = {}
     for driven in in_cases.values():
         for finding in loop_findings(Loops(driven.circuit, driven.probe, engine, unit_hz)):
-            margins.setdefault((finding.loop.name, "phase-margin"), []).append(finding.phase_margin.value)
-            margins.setdefault((finding.loop.name, "gain-margin"), []).append(finding.gain_margin.value)
+            margins.setdefault((finding.loop.part, "phase-margin"), []).append(finding.phase_margin.value)
+            margins.setdefault((finding.loop.part, "gain-margin"), []).append(finding.gain_margin.value)
 
     found = []
     for (name, of), values in margins.items():

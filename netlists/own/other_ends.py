@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from ..circuit import GROUND
-from ..setups.setup import drivers
 from .ports import Driven
 from .terminations import End, scaled, with_half_in_each_leg, with_load_ohms, with_source_ohms
 
@@ -24,7 +23,7 @@ def between(driven: Driven, source_ohms: float | None, load_ohms: float | None) 
 
 def _behind(driven: Driven, ohms: float) -> Driven:
     circuit = driven.circuit
-    first, *others = drivers(circuit)
+    first, *others = circuit.drivers
     end: End
     if driven.source_end.resistors and ohms:
         circuit, end = scaled(circuit, driven.source_end, ohms)

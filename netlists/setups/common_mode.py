@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ...base.arrays import Complexes
 from ..circuit import GROUND, Circuit, Element
 from ..probe import Derived, Probe
-from .setup import Hookup, Probes, Setup, drivers
+from .setup import Hookup, Probes, Setup
 
 # A floating source is tied to ground for the signal alone, so that the bias stays. The tie carries both legs' current,
 # and so unbalances nothing.
@@ -16,7 +16,7 @@ _TIE = "tie to ground"
 
 def has_two_legs(circuit: Circuit) -> bool:
     """Whether a voltage drives it between two nodes, neither of which is ground."""
-    first, *others = drivers(circuit)
+    first, *others = circuit.drivers
     return first.kind == "V" and (bool(others) or GROUND not in first.nodes)
 
 
@@ -26,7 +26,7 @@ class CommonMode(Setup):
 
     def hookup(self, circuit: Circuit, probes: Probes, output: str) -> Hookup:
         """See Setup."""
-        first, *others = drivers(circuit)
+        first, *others = circuit.drivers
         if others:
             differential = circuit
             common, leg = _halves_together(circuit, first, others[0])

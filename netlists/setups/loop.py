@@ -9,16 +9,14 @@ give the return ratio T, whatever the impedances on either side, and with the si
 (Tian, Visvanathan, Hantgan and Kundert, "Striving for small-signal stability", 2001). X is smooth where T is vast.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
 from ...base.arrays import Complexes
-from ..circuit import GROUND, Circuit, Element, Package, Terminal
+from ..circuit import GROUND, Circuit, Element, Package
 from ..devices import OPAMP
 from ..probe import Derived, Probe
+from .metering import Leg, ammeters, link, parted
 from .setup import Hookup
-
-Leg = tuple[Terminal, ...]  # the terminals on an amplifier's side of one net
 
 _LEAST_GAIN = 100.0  # a bare source with less is a gain block, or half of an ideal transformer
 _LEAST_PINS = 3
@@ -68,7 +66,7 @@ def _is_an_opamps_source(element: Element, circuit: Circuit) -> bool:
 
 
 def has_no_bandwidth(name: str, circuit: Circuit) -> bool:
-    """Whether an op-amp is as fast as can be: a model that stores no energy, or a vast gain with its feedback on it."""
+    """Whether an op-amp is as fast as can be: a model that stores no energy, or a vast gain with no pole of its own."""
     for package in circuit.packages:
         if package.name == name:
             return all(element.kind in "RVIEFGH" for element in inside(package, circuit))
@@ -76,10 +74,30 @@ def has_no_bandwidth(name: str, circuit: Circuit) -> bool:
     source = next(element for element in circuit.elements if element.name == name)
     if source.kind != "E" or abs(source.value) < _LEAST_GAIN:
         return False
-    output = set(source.nodes[:2]) - {GROUND}
-    inputs = set(source.nodes[2:]) - {GROUND}
-    parts = (set(element.nodes) for element in circuit.elements if element.kind in "RLC")
-    return bool(output & inputs) or any(nodes & output and nodes & inputs for nodes in parts)
+    output = _island(source.nodes[:2], circuit)
+    inputs = [_island([node], circuit) for node in source.nodes[2:]]
+    if any(output & each for each in inputs):
+        return True  # its feedback is on it directly
+    return not any(_is_a_buffered_pole(island, circuit) for island in (output, *inputs))
+
+
+def _island(nodes: Iterable[str], circuit: Circuit) -> set[str]:
+    """These nodes, and all that passive parts and wires join to them other than through ground."""
+    joints = [set(e.nodes) - {GROUND} for e in circuit.elements if e.kind in "RLC" or _is_a_wire(e)]
+    found = set(nodes) - {GROUND}
+    while further := {node for joint in joints if joint & found for node in joint} - found:
+        found |= further
+    return found
+
+
+def _is_a_wire(element: Element) -> bool:
+    return element.kind == "V" and GROUND not in element.nodes and not element.value
+
+
+def _is_a_buffered_pole(island: set[str], circuit: Circuit) -> bool:
+    """Whether it stores energy between controlled sources alone, as the inside of a model does."""
+    kinds = {element.kind for element in circuit.elements if island & set(element.touched)}
+    return bool(kinds & set("LC")) and kinds <= set("RLC" + _CONTROLLED)
 
 
 def pins_of(package: Package, circuit: Circuit) -> dict[str, Leg]:
@@ -97,46 +115,19 @@ def pins_of(package: Package, circuit: Circuit) -> dict[str, Leg]:
     return found
 
 
-def net_of(leg: Leg, circuit: Circuit) -> str:
-    """The net that a leg is on."""
-    name, place = leg[0]
-    return next(element for element in circuit.elements if element.name == name).touched[place]
-
-
-def parted(circuit: Circuit, legs: Mapping[str, Leg]) -> Circuit:
-    """The same circuit with each leg on a new node of that name, which the source `link(node)` joins to its net."""
-    moves = {terminal: node for node, leg in legs.items() for terminal in leg}
-    moved = {name for name, _ in moves}
-
-    def rewired(element: Element) -> Element:
-        return element.touching([moves.get((element.name, place), node) for place, node in enumerate(element.touched)])
-
-    elements = [rewired(element) if element.name in moved else element for element in circuit.elements]
-    links = [Element(link(node), (node, net_of(leg, circuit))) for node, leg in legs.items()]
-    return replace(circuit, elements=(*elements, *links))
-
-
-def link(node: str) -> str:
-    """The name of the 0 V source that joins a parted leg to its net."""
-    return f"V {node}"
-
-
 def injected(circuit: Circuit, legs: Sequence[Leg]) -> Hookup:
     """The set-up that reads X. Two legs, those of a differential output, are driven against each other."""
     nodes = [f"injection {number}" for number in range(1, len(legs) + 1)]
     ends = (nodes[0], nodes[1] if len(nodes) > 1 else GROUND)
     shares = [1.0] if len(nodes) == 1 else [0.5, -0.5]
     current = Element("I injection", ends[::-1])
-    meters = []
-    reading = GROUND
-    for node, share in zip(nodes, shares, strict=True):
-        meters.append(Element(f"H {node}", (f"{node} meter", reading), share, (link(node),)))
-        reading = f"{node} meter"
+    by_link = {link(node): share for node, share in zip(nodes, shares, strict=True)}
+    meters, reading = ammeters(by_link)
 
     quiet = parted(circuit.silenced(), dict(zip(nodes, legs, strict=True))).with_elements(current, *meters)
-    by_voltage = quiet.with_values({link(node): share for node, share in zip(nodes, shares, strict=True)})
+    by_voltage = quiet.with_values(by_link)
     by_current = quiet.with_values({current.name: 1.0})
-    return Hookup((by_voltage, by_current), Probe.deriving(Derived(_closed_loop, (ends, (reading, GROUND)), drives=2)))
+    return Hookup((by_voltage, by_current), Probe.deriving(Derived(_closed_loop, (ends, reading), drives=2)))
 
 
 def _closed_loop(v1: Complexes, i1: Complexes, v2: Complexes, i2: Complexes) -> Complexes:

@@ -5,18 +5,21 @@ from dataclasses import dataclass
 
 from ...base.arrays import Complexes
 from ..circuit import GROUND, Circuit, Element
+from ..own.terminations import load_end
 from ..probe import Derived, Pair, Probe
-from .setup import Hookup, Probes, Setup, drivers
+from .metering import Leg, ammeters, link, parted
+from .setup import Hookup, Probes, Setup
 
 INPUT = "the input"  # stands where an output's name would; no net can be so named
 OPEN_OHMS = 1e15  # what an input that draws no current is read as
+_LOAD_LEGS = ("load high", "load low")
 
 
 def input_pair(circuit: Circuit, probe: Probe) -> Pair:
     """The nodes behind the source's resistance, even if that is 0; the one that is driven high comes first."""
     if probe.port:
         return probe.port
-    pairs = [_high_and_low(source) for source in drivers(circuit)]
+    pairs = [_high_and_low(source) for source in circuit.drivers]
     highs = [high for high, _ in pairs]
     lows = [low for _, low in pairs]
     return next(high for high in highs if high not in lows), next(low for low in lows if low not in highs)
@@ -60,17 +63,13 @@ class InputImpedance(Setup):
     def hookup(self, circuit: Circuit, probes: Probes, output: str) -> Hookup:
         """See Setup."""
         port = input_pair(circuit, probes[output])
-        sources = drivers(circuit)
+        sources = circuit.drivers
         if sources[0].kind == "I":
             return Hookup((circuit,), Probe.deriving(Derived(_ohms, (port,))))
 
         # A meter for each half of the source, in series. Each weighs its current by that half's share of the volt.
-        meters = []
-        reading = GROUND
-        for number, source in enumerate(sources, 1):
-            meters.append(Element(f"H meter {number}", (f"meter {number}", reading), -source.value, (source.name,)))
-            reading = f"meter {number}"
-        derived = Derived(_ohms, (port, (reading, GROUND)))
+        meters, reading = ammeters({source.name: -source.value for source in sources})
+        derived = Derived(_ohms, (port, reading))
         return Hookup((circuit.with_elements(*meters),), Probe.deriving(derived))
 
     def place(self, output: str) -> str:
@@ -89,12 +88,36 @@ class OutputImpedance(Setup):
     def hookup(self, circuit: Circuit, probes: Probes, output: str) -> Hookup:
         """See Setup."""
         plain = probes[output]
-        derived = Derived(_without_the_load, (plain.output,), constants=(plain.load_ohms,))
-        return Hookup((from_behind(circuit, plain.output, 1.0),), Probe.deriving(derived))
+        driven = from_behind(circuit, plain.output, 1.0)
+        legs = _legs_of_the_load(driven, plain)
+        if not legs:
+            derived = Derived(_without_the_load, (plain.output,), constants=(plain.load_ohms,))
+            return Hookup((driven,), Probe.deriving(derived))
+
+        # The load's current is metered, since in a trial its resistance is not the nominal one.
+        shares = {link(node): (-1 if node == _LOAD_LEGS[0] else 1) / len(legs) for node in legs}
+        meters, reading = ammeters(shares)
+        derived = Derived(_without_its_current, (plain.output, reading))
+        return Hookup((parted(driven, legs).with_elements(*meters),), Probe.deriving(derived))
 
     def place(self, output: str) -> str:
         """See Setup."""
         return f"at {output}"
+
+
+def _legs_of_the_load(circuit: Circuit, probe: Probe) -> dict[str, Leg]:
+    """The load's terminals on each of an output's nodes, but for ground."""
+    resistors = load_end(circuit, probe.output).resistors if math.isfinite(probe.load_ohms) else ()
+    legs = {
+        name: tuple((e.name, e.nodes.index(node)) for e in resistors if node in e.nodes)
+        for name, node in zip(_LOAD_LEGS, probe.output, strict=True)
+        if node != GROUND
+    }
+    return {name: leg for name, leg in legs.items() if leg}
+
+
+def _without_its_current(volts: Complexes, load_amperes: Complexes) -> Complexes:
+    return _ohms(volts, 1 - load_amperes)
 
 
 def _without_the_load(volts: Complexes, load_ohms: float) -> Complexes:

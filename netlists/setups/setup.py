@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..circuit import Circuit, Element
+from ..circuit import Circuit
 from ..probe import Probe
 
 Probes = Mapping[str, Probe]  # where each output is read in the plain set-up, by its name
@@ -39,8 +39,3 @@ class Setup:
 
 
 PLAIN = Setup()
-
-
-def drivers(circuit: Circuit) -> list[Element]:
-    """The source that drives it, or the two halves of a balanced one."""
-    return [element for element in circuit.elements if element.kind in "VI" and element.value]

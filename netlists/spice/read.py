@@ -17,7 +17,7 @@ from .instance import Instance, node_name
 from .packages import unpacked
 from .references import check_couplings, check_sensed_nodes, with_ammeters
 from .settings import Settings, ground_synonyms, read_settings
-from .steps import TEMPERATURE, Chosen, Setting, Step, Varies, first_values, read_steps, wiper_of
+from .steps import TEMPERATURE, Chosen, Setting, Step, Varies, first_values, read_steps, temperature_words, wiper_of
 
 __all__ = ["Netlist", "node_name", "parse_netlist"]
 
@@ -123,6 +123,8 @@ class _Deck:
 
 def _top_scope(top: Block, dialect: Dialect, chosen: Chosen, notes: list[str]) -> Scope:
     parameters, functions = definitions(top, notes)
+    if any(card.head == ".step" and temperature_words(card) for card in top.body):
+        parameters.pop("temp", None)  # so that it follows the steps
     for name, first in first_values(top.body).items():
         is_a_potentiometer = name not in parameters and wiper_of(name) in parameters
         parameters[wiper_of(name) if is_a_potentiometer else name] = first

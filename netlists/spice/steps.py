@@ -53,7 +53,7 @@ def wiper_of(reference: str) -> str:
 
 def first_values(cards: list[Card]) -> dict[str, str]:
     """The first value of each parameter that a .step varies, as it is written."""
-    stepped = (step_words(card) for card in cards if card.head == ".step")
+    stepped = (step_words(card) for card in cards if card.head == ".step" and not temperature_words(card))
     return {words[1].lower(): words[2] for words in stepped if len(words) >= 3 and words[0].lower() == "param"}
 
 
@@ -69,7 +69,10 @@ def temperature_words(card: Card) -> list[str]:
     if card.head == ".temp":
         return re.findall(r"\{.*?\}|'.*?'|[^\s=,]+", card.text)[1:]
     words = step_words(card) if card.head == ".step" else []
-    return words[1:] if words and words[0].lower() == "temp" else []
+    heads = [word.lower() for word in words[:2]]
+    if heads == ["param", "temp"]:  # to LTspice the temperature is a parameter
+        return words[2:]
+    return words[1:] if heads[:1] == ["temp"] else []
 
 
 def _listed(word: str) -> list[str]:

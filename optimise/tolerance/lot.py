@@ -26,10 +26,9 @@ class Lot:
         by_case: dict[str, list[Requirement]] = {}
         for requirement in demands:
             by_case.setdefault(requirement.case, []).append(requirement)
-        named = {each.case_name: each for each in (under_test, *under_test.cases)}
         found = []
         for name, own in by_case.items():
-            each = named[name]
+            each = under_test.cases_by_name.get(name, under_test)
             assert each.built
             with naming_the_case(each):
                 found.append(Trials.of(each, each.built, engine, points, each.built.variables, own))

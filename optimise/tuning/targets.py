@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...base.arrays import HALF_POWER_DB, Flags, Floats, decibels
+from ...base.arrays import HALF_POWER_DB, Flags, Floats, decibels, is_null
 from ...sim.analyses.benches import benches
 from ...sim.analyses.sweep import survey_for
 from ...sim.engines.simulators import Engine
@@ -132,7 +132,7 @@ def _as_drawn(
     """The bands are found in the drawn circuit's sweep: it passes where it is within 3 dB of its peak."""
     whole = _around(output.bands)
     frequency_hz, size = _drawn(under_test, output, whole, engine)
-    if not size.max() > 0:
+    if not size.max() > 0 or is_null(float(decibels(size.max()))):
         return Target(output, np.zeros_like, 0.0, whole, (), ())
     if ringing_hz:
         whole = _clear_of(ringing_hz, whole, frequency_hz, size)

@@ -73,7 +73,8 @@ def _loop_entries(loops: Sequence["LoopFinding"]) -> list[Document]:
 
     return [
         {
-            "part": each.loop.name,
+            "part": each.loop.part,
+            "output": each.loop.pin or None,
             "case": each.case or None,
             "phase_margin_deg": each.phase_margin.value,
             "unity_hz": each.phase_margin.frequency_hz,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...base.arrays import Complexes, Flags, Floats, decibels
 
 MOST_GAIN_MARGIN_DB = 100.0  # further from unity than this, the phase is mostly the simulator's rounding
+_STILL = 0.01
 
 Indices = NDArray[np.intp]
 
@@ -69,7 +70,21 @@ class Nyquist:
             shares = np.angle(-before) / turn
         margins = (shares - 1) * decibels(before) - shares * decibels(after)
         is_true = (abs(turn) < np.pi) & (abs(margins) < MOST_GAIN_MARGIN_DB)
-        return Crossings(rows[is_true], points[is_true], shares[is_true], margins[is_true])
+        at_dc = np.flatnonzero(self._is_positive_at_dc)
+        return Crossings(
+            np.r_[rows[is_true], at_dc],
+            np.r_[points[is_true], np.zeros_like(at_dc)],
+            np.r_[shares[is_true], np.zeros(len(at_dc))],
+            np.r_[margins[is_true], -decibels(self.gain[at_dc, 0])],
+        )
+
+    @property
+    def _is_positive_at_dc(self) -> Flags:
+        """Feedback that is positive at DC begins on the negative axis, and stays there over the first points."""
+        first = self.gain[:, 0]
+        is_still = abs(self.gain[:, 1] - first) < _STILL * abs(first)
+        is_on_the_axis = abs(first.imag) < _STILL * -first.real
+        return np.asarray(is_still & is_on_the_axis & (abs(decibels(first)) < MOST_GAIN_MARGIN_DB))
 
     @cached_property
     def encircles(self) -> Flags:

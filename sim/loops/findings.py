@@ -42,14 +42,13 @@ def loop_findings(loops: Loops, requirements: Sequence[Requirement] = (), case: 
     found = {}
     for name in dict.fromkeys([*usual, *(requirement.part for requirement in on_loops if requirement.part)]):
         try:
-            loop = loops.round(name)
+            of_the_part = loops.round(name)
         except SimulatorError:  # had a limit asked for it, its check would have raised this
             continue
-        if loop.obstacle:
-            continue
-        spellings = (loop.name, loop.name.removeprefix("X"), *([""] if loop.name in usual else []))
-        own = tuple(requirement for requirement in on_loops if requirement.part in spellings)
-        found[loop.name] = LoopFinding(loop, case, loop.reading("phase-margin"), loop.reading("gain-margin"), own)
+        for loop in (loop for loop in of_the_part if not loop.obstacle):
+            spellings = (loop.part, loop.part.removeprefix("X"), *([""] if loop.part in usual else []))
+            own = tuple(requirement for requirement in on_loops if requirement.part in spellings)
+            found[loop.name] = LoopFinding(loop, case, loop.reading("phase-margin"), loop.reading("gain-margin"), own)
     return list(found.values())
 
 

@@ -11,7 +11,8 @@ from ...base.arrays import Complexes, Floats
 from ...base.text import listing, one_line
 from ...netlists.circuit import Circuit
 from ...netlists.probe import Probe
-from ...netlists.setups.loop import Leg, breakable, has_no_bandwidth, injected, opamps
+from ...netlists.setups.loop import breakable, has_no_bandwidth, injected, opamps
+from ...netlists.setups.metering import Leg
 from ...spec.requirements.requirement import Requirement
 from ..analyses.benches import anonymous_bench, hooked_up
 from ..analyses.checks import AS_BUILT
@@ -22,7 +23,7 @@ from ..analyses.sweep import Bench, survey_for
 from ..analyses.trace import Trace
 from ..engines.simulators import Engine, Segment
 from .crossings import MOST_GAIN_MARGIN_DB, Nyquist, return_ratio
-from .outputs import output_legs
+from .outputs import outputs_of
 
 _SCOUTED_HZ = np.geomspace(1e-3, 1e11, 29)
 _PAST_UNITY = 1e4  # times the last frequency with a gain over unity: how far the sweep goes
@@ -38,16 +39,22 @@ _SAME = 6  # decimals to which two margins must agree to count as equal
 class LoopGain:
     """The return ratio round an amplifier, whose output is at `legs`. If it has no margins, `obstacle` says why.
 
-    One with no gain round it at all is not `is_closed`.
+    One with no gain round it at all is not `is_closed`. `pin` tells apart the amplifiers of one `part`.
     """
 
-    name: str
+    part: str
+    pin: str = ""
     legs: tuple[Leg, ...] = ()
     frequency_hz: Floats | None = None
     gain: Complexes | None = None
     is_unstable: bool = False
     obstacle: str = ""
     is_closed: bool = True
+
+    @property
+    def name(self) -> str:
+        """What results call it."""
+        return f"{self.part} at {self.pin}" if self.pin else self.part
 
     def reading(self, signal: str) -> Reading:
         """Its phase margin or its gain margin."""
@@ -81,45 +88,57 @@ class Loops:
             subject.circuit, next(iter(subject.probes.values())), subject.engine, subject.under_test.reference_hz
         )
 
-    def round(self, name: str) -> LoopGain:
-        """The gain round one amplifier. U1 is XU1, as a schematic's netlist names it."""
+    def round(self, name: str) -> tuple[LoopGain, ...]:
+        """The gain round each amplifier in one part. U1 is XU1, as a schematic's netlist names it."""
         known = breakable(self.circuit)
         found = next((spelling for spelling in (name, f"X{name}") if spelling in known), None)
         if found is None:
-            return LoopGain(name, obstacle=f"the circuit has no amplifier {one_line(name)}")
-        return _loop_gain(self.circuit, self.probe, found, self.engine, self.unit_hz)
+            return (LoopGain(name, obstacle=f"the circuit has no amplifier {one_line(name)}"),)
+        return _loop_gains(self.circuit, self.probe, found, self.engine, self.unit_hz)
 
     def bounded_by(self, requirement: Requirement) -> list[LoopGain]:
         """The loop that a requirement names, or else those of all the op-amps."""
-        return [self.round(name) for name in ([requirement.part] if requirement.part else opamps(self.circuit))]
+        parts = [requirement.part] if requirement.part else opamps(self.circuit)
+        return [loop for part in parts for loop in self.round(part)]
 
 
 @lru_cache(maxsize=32)
-def _loop_gain(circuit: Circuit, probe: Probe, name: str, engine: Engine, unit_hz: float) -> LoopGain:
-    shown = one_line(name)
-    open_loop = LoopGain(name, obstacle=f"{shown} has no gain round it: no feedback, or no bias", is_closed=False)
-    too_fast = LoopGain(name, obstacle=f"{shown} has no bandwidth, and so no margin; give it gbw, or a maker's model")
-    if has_no_bandwidth(name, circuit):
-        return too_fast
-    legs = output_legs(circuit, name, engine, unit_hz)
-    if not legs:
-        return open_loop
+def _loop_gains(circuit: Circuit, probe: Probe, part: str, engine: Engine, unit_hz: float) -> tuple[LoopGain, ...]:
+    if has_no_bandwidth(part, circuit):
+        return (_too_fast(LoopGain(part)),)
+    outputs = outputs_of(circuit, part, engine, unit_hz)
+    loops = (LoopGain(part, pin if len(outputs) > 1 else "", legs) for pin, legs in outputs.items())
+    return tuple(_measured(loop, circuit, probe, engine, unit_hz) for loop in loops) or (_open(LoopGain(part)),)
 
-    bench = hooked_up(injected(circuit, legs), engine)
+
+def _open(loop: LoopGain) -> LoopGain:
+    obstacle = f"{one_line(loop.name)} has no gain round it: no feedback, or no bias"
+    return replace(loop, obstacle=obstacle, is_closed=False)
+
+
+def _too_fast(loop: LoopGain) -> LoopGain:
+    obstacle = f"{one_line(loop.name)} has no bandwidth, and so no margin; give it gbw, or a maker's model"
+    return replace(loop, obstacle=obstacle)
+
+
+def _measured(loop: LoopGain, circuit: Circuit, probe: Probe, engine: Engine, unit_hz: float) -> LoopGain:
+    bench = hooked_up(injected(circuit, loop.legs), engine)
     trace = _swept(bench, unit_hz, _PAST_UNITY if circuit.is_rational else _PAST_UNITY_WITH_LINES)
     gain = return_ratio(trace.response)
     if not abs(gain).max() >= _LEAST_LOOP:
-        return open_loop
+        return _open(loop)
     if abs(gain[-1]) >= 1:
-        return too_fast
+        return _too_fast(loop)
     if trace.unresolved and (abs(gain[trace.within(trace.unresolved)]) > _LEAST_LOOP).any():
-        return LoopGain(name, obstacle=f"its loop gain has more detail than the sweep could follow, {trace.unresolved}")
+        return replace(loop, obstacle=f"its loop gain has more detail than the sweep could follow, {trace.unresolved}")
 
-    found = LoopGain(name, legs, trace.frequency_hz, gain)
+    found = replace(loop, frequency_hz=trace.frequency_hz, gain=gain)
     if not Nyquist(gain[None]).encircles[0]:
         return found
     # Nyquist's count would need the poles of the opened loop. Those of the closed one settle it.
     stable = bench_stability(anonymous_bench(circuit, probe, engine), unit_hz, (unit_hz, unit_hz), AS_BUILT)
+    if not stable.judged:
+        return replace(loop, obstacle=f"its loop gain goes round −1, and its stability is not known: {stable.note}")
     return replace(found, is_unstable=not stable.passed)
 
 
@@ -162,7 +181,7 @@ def _worst(loops: Sequence[LoopGain], requirement: Requirement) -> Reading:
         return unknown
 
     assert name is not None
-    notes = [] if requirement.part else [f"of {one_line(name)}"]
+    notes = [] if requirement.part and len(loops) == 1 else [f"of {one_line(name)}"]
     if left_out := [loop.name for loop in loops if not loop.is_closed]:
         notes.append(f"no gain goes round {listing(left_out)}")
     return replace(known[name], note="; ".join(filter(None, [*notes, known[name].note])))

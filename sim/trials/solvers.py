@@ -140,11 +140,6 @@ class TrialSolver:
         """See Solver."""
         return self._solver.cost
 
-    @property
-    def needs_ngspice(self) -> bool:
-        """Whether each trial goes through ngspice, for its sweep or for its bias."""
-        return isinstance(self._solver, OneByOne | Rebiased)
-
     def volts(self, factors: Factors, trials: int) -> dict[str, Complexes]:
         """Each node's voltage, and ground's, by trial and frequency."""
         whole = np.empty((len(self._nodes), trials, self._points), dtype=complex)

@@ -18,7 +18,8 @@ from ..power.power import PowerGauge, power_readings
 from ..time.timing import by_stimulus, time_gauge, time_readings
 
 _READERS = {"time": time_readings, "noise": noise_readings, "power": power_readings, "loop": loop_readings}
-_TRIALS_AT_ONCE = 128  # so that the arrays stay in the cache
+# So that the arrays stay in the cache. A loop's gauge makes small blocks of its own.
+_TRIALS_AT_ONCE = {"time": 128, "noise": 128, "power": 128, "loop": 4096}
 _LEAST_LOOP_POINTS = 96
 _FAR_OFF = 10.0  # times its bound: by how much a trial with no figure, or an infinite one, misses a requirement
 
@@ -99,7 +100,7 @@ class Gauges:
         """The figures, by trial and requirement."""
         found = np.full((trials, len(self.requirements)), np.nan)
         for gauge, columns in self.gauges:
-            at_once = max(trials, 1) if isinstance(gauge, LoopGauge) else _TRIALS_AT_ONCE  # that makes its own blocks
+            at_once = _TRIALS_AT_ONCE[self.requirements[columns[0]].measure.analysis]
             for start in range(0, trials, at_once):
                 block = slice(start, min(start + at_once, trials))
                 some = {name: factor[block] for name, factor in factors.items()}

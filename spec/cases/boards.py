@@ -8,18 +8,19 @@ from pathlib import Path
 from ...base.errors import InputError
 from ...base.text import quoted
 from ...netlists.blocks import Part
-from ...netlists.circuit import Circuit
+from ...netlists.circuit import ROOM_CELSIUS, Circuit
 from ...netlists.own.other_ends import between
 from ...netlists.own.ports import Driven
-from ...netlists.own.terminations import End
+from ...netlists.own.terminations import End, load_end
 from ...netlists.setups.ports import input_pair
 from ...netlists.spice.read import Netlist
 from ...netlists.spice.steps import TEMPERATURE, Chosen, Varies
 from ..case import Board, Case
 from ..requirements.output import Output
+from ..tables.design import Design
 from ..under_test import CircuitUnderTest
 from .listing import list_cases, why_unfollowed
-from .mistakes import case_mistakes, idle_cases
+from .mistakes import case_mistakes, idle_cases, undone_changes
 
 # A file's circuit, driven as the design says; and its parts.
 Reader = Callable[[Netlist], tuple[Driven, tuple[Part, ...]]]
@@ -34,23 +35,38 @@ def with_cases(plain: CircuitUnderTest, netlist: Netlist | None = None, read: Re
     netlist = netlist or _as_a_netlist(plain)
     read = read or (lambda changed: _as_designed(changed.circuit, plain))
     cases = list_cases(design.case, netlist, design.label)
+    stepped = _stepped(cases, netlist)
+    set_outright = {name for case in cases for varies, name in case.chosen if varies is Varies.VALUE}
     if mistakes := list(case_mistakes(plain, cases)):
         raise InputError("\n".join(f"{design.label}: {mistake}" for mistake in mistakes))
 
-    stepped = _stepped_parts(plain, cases, netlist)
     boards = tuple(_boards(plain, cases, netlist, read))
-    builder = replace(plain.builder, stepped=stepped)
+    builder = replace(plain.builder, stepped=stepped.intersection(plain.values))
     reasons = ((step, why_unfollowed(step, netlist)) for step in netlist.steps)
+    unfollowed = [f"{step.place}: {why}; mend that line, or begin it with *" for step, why in reasons if why]
     found = replace(
         plain,
         builder=builder,
         built=builder.build(builder.chosen()) if cases else plain.built,
         boards=boards,
-        unfollowed=tuple(f"{step.place}: {why}; mend that line, or begin it with *" for step, why in reasons if why),
+        unfollowed=(*unfollowed, *undone_changes(plain, netlist, stepped | set_outright)),
     )
     for each in found.cases:
         each.check_limits()
     return replace(found, warnings=(*found.warnings, *idle_cases(found, netlist)))
+
+
+def typical(netlist: Netlist, design: Design) -> Netlist:
+    """The file as its board is bought and shown: at the middle of each step, and at 27 °C if cases vary that."""
+    steps = [step for step in netlist.steps if len(step.values) > 1 and not why_unfollowed(step, netlist)]
+    chosen = {}
+    for step in steps:
+        setting = netlist.setting_for(step.setting)
+        if setting and setting[0] is Varies.PARAMETER:
+            chosen[setting] = step.values[len(step.values) // 2]
+    if any(step.setting == TEMPERATURE for step in steps) or any(table.temperature for table in design.case):
+        chosen[TEMPERATURE] = ROOM_CELSIUS
+    return netlist.with_settings(chosen)
 
 
 def _boards(plain: CircuitUnderTest, cases: Sequence[Case], netlist: Netlist, read: Reader) -> Iterator[Board]:
@@ -73,7 +89,7 @@ def _boards(plain: CircuitUnderTest, cases: Sequence[Case], netlist: Netlist, re
             _writable(driven.circuit) if plain.prediction else driven.circuit,
             parts,
             terminations=tuple(dict.fromkeys([*(n for n in plain.builder.terminations if n in values), *ends])),
-            outputs=tuple(outputs_between(plain.outputs, driven)),
+            outputs=tuple(_outputs_between(plain.outputs, driven)),
             scales={part.name: float(part.value) / drawn[part.name] for part in kept},
         )
 
@@ -82,7 +98,7 @@ def _with_value(part: Part, value: float) -> Part:
     return part if part.value == value else replace(part, value=value)
 
 
-def outputs_between(outputs: Sequence[Output], driven: Driven) -> Iterator[Output]:
+def _outputs_between(outputs: Sequence[Output], driven: Driven) -> Iterator[Output]:
     """The outputs, read between a circuit's ends. A curve that was asked of S21 stays that S21."""
     ends = driven.probe
     for number, output in enumerate(outputs):
@@ -90,14 +106,16 @@ def outputs_between(outputs: Sequence[Output], driven: Driven) -> Iterator[Outpu
         probe = replace(before, port=ends.port, source_ohms=ends.source_ohms)
         if not number:
             probe = replace(probe, load_ohms=ends.load_ohms)
+        elif (load := load_end(driven.circuit, probe.output)).certain:
+            probe = replace(probe, load_ohms=load.ohms)
         curve = output.curve
         if curve and output.is_passive_two_port and probe.terminated:
             curve = curve.scaled(before.transducer_scale / probe.transducer_scale)
         yield replace(output, probe=probe, curve=curve)
 
 
-def _stepped_parts(plain: CircuitUnderTest, cases: Sequence[Case], netlist: Netlist) -> frozenset[str]:
-    """The parts that follow a parameter which the cases vary. One that only drifts with heat does not."""
+def _stepped(cases: Sequence[Case], netlist: Netlist) -> frozenset[str]:
+    """The elements that follow a parameter which the cases vary. One that only drifts with heat does not."""
     drawn = {element.name: element.value for element in netlist.circuit.elements}
     choices = {tuple(item for item in case.chosen.items() if item[0][0] is Varies.PARAMETER) for case in cases}
     found = set()
@@ -106,7 +124,7 @@ def _stepped_parts(plain: CircuitUnderTest, cases: Sequence[Case], netlist: Netl
             changed = {element.name: element.value for element in netlist.with_settings(dict(choice)).circuit.elements}
         except InputError:
             continue  # that is reported with its case's name
-        found |= {name for name in plain.values if not math.isclose(changed.get(name, 0), drawn.get(name, 0))}
+        found |= {name for name in drawn | changed if not math.isclose(changed.get(name, 0), drawn.get(name, 0))}
     return frozenset(found)
 
 

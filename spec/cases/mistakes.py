@@ -1,14 +1,15 @@
 """Cases that a design names and lacks, that its circuit cannot be put in, or that change nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
 from ...base.errors import InputError
 from ...base.text import listing, quoted
 from ...netlists.circuit import ROOM_CELSIUS, Circuit
+from ...netlists.own.terminations import load_end, source_end
 from ...netlists.spice.read import Netlist
 from ...netlists.spice.steps import TEMPERATURE, Setting, Varies
-from ..case import Case
+from ..case import Case, plain_name
 from ..under_test import CircuitUnderTest
 from .listing import no_such_case
 
@@ -18,9 +19,10 @@ _MOST_NAMED = 4
 def case_mistakes(plain: CircuitUnderTest, cases: Sequence[Case]) -> Iterator[str]:
     """Each mistake, with its place in the file and a cure."""
     design = plain.design
+    spellings = {spelling for case in cases for spelling in case.spellings}
     for number, limit in enumerate(design.limit, 1):
         for name in limit.case:
-            if not any(case.answers_to(name) for case in cases):
+            if plain_name(name) not in spellings and not any(case.answers_to(name) for case in cases):
                 yield f"[[limit]] {number}: case: {no_such_case(name, cases, 'add a [[case]] of that name')}"
 
     ideal = plain.builder.ideal
@@ -31,8 +33,28 @@ def case_mistakes(plain: CircuitUnderTest, cases: Sequence[Case]) -> Iterator[st
             yield f"{where} source: the file drives it by a current; remove the key"
         if table.supply is not None and supplies:
             yield f'{where} supply: the file has its own; set those, as in values = {{ {supplies[0]} = "12 V" }}'
-        for name in sorted(table.values.keys() & design.parts.model.keys()):
-            yield f"{where} values: {quoted(name)} is a maker's model, which has one value; remove one of the two"
+
+
+def undone_changes(plain: CircuitUnderTest, netlist: Netlist, changed: Set[str]) -> Iterator[str]:
+    """Each key that undoes what the cases do to one of the `changed` elements."""
+    design = plain.design
+    for name in sorted(changed & design.parts.model.keys()):
+        yield f"[parts] model: a model has one value, and the cases change {quoted(name)}; remove one of the two"
+    if design.circuit.file is None:
+        return
+    ends = {
+        "source": [name for e in plain.builder.ideal.drivers for name in _source_names(netlist.circuit, e.name)],
+        "load": load_end(netlist.circuit, plain.probe.output).names,
+    }
+    kept = {part.name for part in plain.parts} - set(plain.builder.terminations)
+    for key, names in ends.items():
+        for name in sorted(changed & set(names) - kept) if design.circuit.gives(key) else ():
+            yield f"[circuit] {key}: it undoes what the cases do to {quoted(name)}; remove the key"
+
+
+def _source_names(circuit: Circuit, driver: str) -> list[str]:
+    """The resistors of a source's own resistance, if the file has that source."""
+    return [name for e in circuit.elements if e.name == driver for name in source_end(circuit, e)[0].names]
 
 
 def idle_cases(under_test: CircuitUnderTest, netlist: Netlist) -> Iterator[str]:
@@ -52,6 +74,8 @@ def idle_cases(under_test: CircuitUnderTest, netlist: Netlist) -> Iterator[str]:
     for setting in dict.fromkeys(setting for case in cases for setting in case.chosen):
         if setting[0] is Varies.PARAMETER and _is_idle(setting, cases, netlist):
             yield f"The cases set the parameter {quoted(setting[1])}, and nothing in the circuit follows it."
+    if overruled := sorted(under_test.builder.stepped & design.values.keys()):
+        yield f"[values] cannot fix what the cases step, so it is not used for {listing(overruled, _MOST_NAMED)}."
     unbounded = [each.case_name for each in under_test.cases if not each.real_requirements]
     if unbounded and design.limit:
         yield f"No limit holds in {listing(map(quoted, unbounded), _MOST_NAMED)}, so only stability is judged there."

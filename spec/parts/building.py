@@ -86,7 +86,7 @@ class Builder:
     `q_hz` is where a Q holds unless [parts] says otherwise, and `own_q_hz` has the parts that work at another
     frequency. `models` are the makers' models, by part. `twins` pairs each part of a balanced circuit's second leg
     with its like in the first. `stepped` parts, such as a potentiometer's halves, follow a parameter that the cases
-    vary. In one case, each part is its `scales` entry times the piece that was chosen.
+    vary. In one case, the board's `pieces` are already chosen, and each part is its `scales` entry times those.
     """
 
     design: Design
@@ -102,16 +102,22 @@ class Builder:
     models: Mapping[str, PartModel] = field(default_factory=dict)
     twins: Mapping[str, str] = field(default_factory=dict)
     stepped: frozenset[str] = frozenset()
+    pieces: Mapping[str, Pieces] | None = None
     scales: Mapping[str, float] = field(default_factory=dict)
 
     def chosen(self) -> dict[str, Pieces]:
         """Each part as [values] fixes it, or else the nearest that can be had. No end or stepped part is rounded."""
+        if self.pieces is not None:
+            return dict(self.pieces)
 
-        def nearest(part: Part) -> Pieces:
-            is_as_drawn = part.name in self.terminations or part.name in self.stepped
-            return (part.value,) if is_as_drawn else self.shop.nearest(part, part.value)
+        def pieces(part: Part) -> Pieces:
+            if part.name in self.stepped:
+                return (part.value,)
+            if fixed := self.design.values.get(part.name):
+                return fixed
+            return (part.value,) if part.name in self.terminations else self.shop.nearest(part, part.value)
 
-        return {part.name: self.design.values.get(part.name) or nearest(part) for part in self.parts}
+        return {part.name: pieces(part) for part in self.parts}
 
     def leader(self, name: str) -> str:
         """The part whose value is chosen for this one too: itself, or its twin. [values] parts a pair."""

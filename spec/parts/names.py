@@ -28,6 +28,8 @@ def name_mistakes(builder: Builder) -> Iterator[str]:
     design = builder.design
     for key, kinds in _KINDS.items():
         known = [*kinds, *(part.name for part in builder.parts if part.kind in kinds)]
+        if "R" in kinds:
+            known += builder.ideal.shorted  # a stepped resistor may be a wire just now
         if key == "tolerance":
             known += _other_variables(builder)
         if key == "q" and builder.quartz:

@@ -24,6 +24,7 @@ def step(line):
         (".step oct param r 1 8 1", [1, 2, 4, 8]),
         (".step R2 list 1k 2k", [1e3, 2e3]),
         (".step temp -40 80 60", [-40, 20, 80]),
+        (".step param temp list 0 70", [0, 70]),
         (".temp -40 27 85", [-40, 27, 85]),
     ],
 )

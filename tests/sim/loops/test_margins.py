@@ -124,6 +124,7 @@ def test_a_synthesised_filter():
     [
         lambda: design(ACTIVE, limit=[PHASE_MARGIN]),
         lambda: own(INVERTER.replace("XU1 0 m out AMP", "E1 out 0 0 m 1e6"), PHASE_MARGIN),
+        lambda: own(INVERTER.replace("XU1 0 m out AMP", "E1 o 0 0 m 1e6\nRO o out 50\nCD m 0 100p"), PHASE_MARGIN),
     ],
 )
 def test_an_ideal_op_amp_is_not_judged(given):
@@ -195,3 +196,43 @@ def test_tune_keeps_the_gain_and_not_the_ringing():
     assert found.passed
     assert found.values["RF"] == (1e6,)
     assert found.deviation_db < 0.5
+
+
+@pytest.mark.parametrize("pins", ["0 m mid mid out out", "mid out out 0 m mid"])
+def test_both_halves_of_a_dual_are_measured(pins):
+    saved("dual.lib", f".subckt DUAL 1 2 3 4 5 6\nXA 1 2 3 AMP\nXB 4 5 6 AMP\n.ends\n{MODEL}")
+    cards = f"I1 0 m AC 1\nCD m 0 100p\nRF m mid 1Meg\nCF m mid 0.2p\nXU1 {pins} DUAL\n.include dual.lib\n"
+    result = validated(own(cards, PHASE_MARGIN))
+    assert margin(result) == pytest.approx(phase_margins(transimpedance_loop())[0], abs=0.05)
+
+
+@pytest.mark.parametrize("pin", ["out", "outp"])
+def test_a_differential_output_gives_the_differential_loop(pin):
+    inside = "G1 0 a p m 1\nR1 a 0 100k\nC1 a 0 16n\nG2 0 b a 0 1\nR2 b 0 1\nC2 b 0 80n\n"
+    model = f".subckt FDA p m {pin} outn\n{inside}E1 {pin} 0 b 0 0.5\nE2 outn 0 b 0 -0.5\n.ends\n"
+    cards = "V1 ip in AC 1\nRA ip p 1k\nRB in m 1k\nRC p on 1k\nRD m op 1k\nXU1 p m op on FDA\n"
+    loop = 1e5 / 2 / (1 + S * 1.6e-3) / (1 + S * 80e-9)
+    result = validated(own(cards + model, PHASE_MARGIN, output=["op", "on"]))
+    assert margin(result) == pytest.approx(phase_margins(loop)[0], abs=1e-3)
+
+
+def test_feedback_that_is_positive_at_dc_has_a_gain_margin_there():
+    cards = "V1 in 0 AC 1\nR1 in p 10k\nR2 p out 10k\nC1 p 0 10n\nE1 out 0 p 0 1.9\n"
+    given = own(cards, GAIN_MARGIN | {"part": "E1"}, parts={"tolerance": {"R": "1%"}, "trials": 100})
+    result = validated(given)
+    assert margin(result, "gain") == pytest.approx(-20 * np.log10(0.95))
+    assert result.tolerance.passes == 0
+
+
+def test_a_follower_with_a_decoupled_collector_is_read_at_its_emitter():
+    cards = OPAMP + "V1 in 0 AC 1\nXU1 in out vcc vee b AMP\nQ1 c b out N\nRC vcc c 10\nCC c 0 10u\n"
+    cards += "RE out vee 1k\nCL out 0 100n\n.model N NPN(BF=100)\n"
+    result = validated(own(cards, PHASE_MARGIN | {"part": "Q1"}, PHASE_MARGIN | {"part": "XU1"}))
+    at_the_emitter, at_the_op_amp = (check.value for check in result.checks if "phase margin" in check.name)
+    assert at_the_emitter == pytest.approx(at_the_op_amp, abs=0.01)
+
+
+def test_an_op_amp_drawn_as_bare_sources_has_its_margin():
+    inside = "E1 a 0 0 m 1e5\nRP a b 1k\nCP b 0 1.6u\nE2 out 0 b 0 1"
+    result = validated(own(INVERTER.replace("XU1 0 m out AMP", inside), PHASE_MARGIN))
+    assert margin(result) == pytest.approx(phase_margins(1e5 / 11 / (1 + S * 1.6e-3))[0], abs=1e-3)

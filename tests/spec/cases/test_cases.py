@@ -203,3 +203,69 @@ def test_the_page_keeps_many_cases_apart():
     (panel,) = panels_of(polebench.figures(result), {})["limit"]
     levels = sorted(float(np.mean(series.y)) for series in panel.series)
     assert levels == pytest.approx(db(np.linspace(0.1, 1, 10)), abs=1e-4)
+
+
+def test_a_second_outputs_load_follows_its_case():
+    cards = "V1 s 0 AC 1\nRS s in 50\nR1 in out 50\nR2 in out2 50\nRL out 0 50\nRL2 out2 0 {}\n"
+    limit = KILOHERTZ | {"of": "loss", "port": "out2", "max": "20 dB"}
+    in_a_case = validated(own(cards.format(50), limit, output="out", case=[{"name": "light", "values": {"RL2": 500}}]))
+    as_drawn = validated(own(cards.format(500), limit, output="out"))
+    assert gains(in_a_case, "most loss") == pytest.approx({"light": as_drawn.worst.value})
+
+
+@pytest.mark.parametrize("order", ["-40 27 85", "85 -40 27"])
+def test_a_part_that_drifts_is_bought_at_its_value_for_27_degrees(order):
+    cards = f"V1 in 0 AC 1\nR1 in out 10k tc1=0.004\nRL out 0 10k\n.temp {order}\n"
+    result = validated(own(cards, LOUD, parts={"series": "E12"}))
+    assert result.synthesis.built.pieces == {"R1": (10e3,)}
+    assert gains(result)["85 °C"] == pytest.approx(db(1 / 2.232))
+
+
+@pytest.mark.parametrize(
+    ("line", "cases"), [(".step RL list 1k 10\n", []), ("", [{"name": "a", "values": {"RL": 10}}])]
+)
+def test_a_load_that_undoes_the_cases_is_no_pass(line, cases):
+    result = validated(own(DIVIDER + line, LOUD, load="1k", case=cases))
+    assert result.outcome == "NOT JUDGED"
+    assert "[circuit] load" in result.worst.note
+
+
+def test_values_do_not_hold_a_pot_still():
+    result = validated(own(POT + ".step param t list 1 0.1\n", LOUD, values={"RA": "1k"}))
+    assert gains(result) == pytest.approx({"t=1": 0, "t=0.1": -20}, abs=1e-4)
+    assert "RA" in result.synthesis.warnings[0]
+
+
+@pytest.mark.parametrize("steps", ["0 1 0.5", "list 1 0", "list 0 1"])
+def test_a_pots_half_keeps_its_name_where_it_is_a_wire(steps):
+    cards = f"V1 in 0 AC 1\nRA in out {{1k*t}}\nRL out 0 1k\n.step param t {steps}\n"
+    watts = KILOHERTZ | {"of": "dissipation", "part": "RA", "max": "1 W"}
+    given = own(cards, KILOHERTZ | {"min": db(1 / 2.1)}, watts, drive="1 V", parts={"tolerance": {"RA": "20%"}})
+    assert polebench.tolerance(given, trials=5000, jobs=1).yield_ == pytest.approx(0.75, abs=0.025)
+
+
+@pytest.mark.parametrize("steps", ["0 1 0.5", "list 0.5 0"])
+def test_tune_takes_a_volume_control_that_goes_to_nothing(steps):
+    cards = (
+        f"V1 in 0 AC 1\nR0 in a 1k\nRA a out {{10k*(1-t)}}\nRB out 0 {{10k*t}}\nC1 out 0 100n\n.step param t {steps}\n"
+    )
+    flat = {"of": "ripple", "from": "10 Hz", "to": "5 kHz", "max": "0.5 dB", "case": "t=0.5"}
+    assert polebench.tune(own(cards, flat, parts={"series": "E12"})).passed
+
+
+def test_a_good_board_is_not_accused_in_a_case_that_turns_a_pot():
+    cards = ".param r=1k\nV1 in 0 AC 1\nR1 in out {r}\nC1 out 0 10n\n"
+    given = own(cards, KILOHERTZ | {"min": -30}, case=[{"name": "high", "params": {"r": "100k"}}])
+    hertz = np.geomspace(10, 1e5, 201)
+    response = 1 / (1 + 2j * np.pi * hertz * 1e-3)
+    rows = "".join(f"{f},{db(h)},{np.angle(h, deg=True)}\n" for f, h in zip(hertz, response, strict=True))
+    result = polebench.check(saved("board.csv", f"Hz,Gain (dB),Phase (deg)\n{rows}"), against=given, case="high")
+    assert result.passed
+    assert not result.suspects
+
+
+def test_the_wrong_part_is_named_in_a_netlist_with_steps():
+    wrong = synthesised(values={"C3": "2 nF"}).built_netlist.replace("\n.end\n", "\n.temp 0 70\n.end\n")
+    result = polebench.check(saved("wrong.cir", wrong), against=design())
+    assert {check.case for check in result.checks} == {"0 °C", "70 °C"}
+    assert [suspect.part for suspect in result.suspects] == ["C3"]

@@ -162,3 +162,13 @@ def test_a_perfect_balance_is_warned_of():
 def test_ports_that_do_not_suit_the_limit(limit, said):
     with pytest.raises(polebench.InputError, match=said):
         polebench.synthesise(own(LOW_PASS, limit))
+
+
+@pytest.mark.parametrize("output", ["out", ["out", "low"]])
+def test_a_loads_tolerance_does_not_show_in_the_impedance_behind_it(output):
+    low = "0" if output == "out" else "low"
+    cards = f"V1 in 0 AC 1\nG1 out {low} in 0 1m\nRO out {low} 1Meg\nRL out {low} 1k\nR9 low 0 1k\n"
+    limit = {"of": "impedance", "port": output, "min": "999 kohm", "max": "1001 kohm", **KILOHERTZ}
+    found = polebench.tolerance(own(cards, limit, output=output, parts={"tolerance": {"RL": "1%"}}), trials=200)
+    assert found.passed
+    assert found.yield_ == 1
