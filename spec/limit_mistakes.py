@@ -50,7 +50,7 @@ def _unfit(under_test: "CircuitUnderTest", limit: Limit) -> str:
     if setup == FROM_THE_LOAD and math.isinf(output.probe.load_ohms):
         return (
             f"port: the {measure.word} looking into {output.name} needs a load resistance there; "
-            "give one, or remove port for the input's"
+            "give one, named as in RL2, or remove port for the input's"
         )
     if measure.signal == "s11" and setup == PLAIN and output.probe.port is None:
         return f"of: {measure.word} needs a source resistance; give one, or remove the limit"

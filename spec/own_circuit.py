@@ -1,7 +1,7 @@
 """A circuit under test from the user's own netlist or schematic."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..base.display import show
@@ -27,6 +27,7 @@ from .parts.buying import Shop
 from .requirements.output import GainSource, Output, bands_of
 from .requirements.requirement import MAIN_OUTPUT
 from .tables.design import Design
+from .tables.limit import Limit
 from .under_test import CircuitUnderTest
 
 _AROUND_TYPICAL = 10.0  # how far the band of interest reaches each way, where nothing else says
@@ -76,16 +77,21 @@ def under_test(design: Design, netlist: Netlist, driven: Driven, asked: Zpk | No
         blocks=_drawing(driven, parts),
         vendor_models=_outermost(netlist.vendor_models),
         end_names=_end_names(driven),
-        notes=(*driven.notes, *_notes(netlist, driven, builder)),
-        warnings=tuple(note.removeprefix(WARNING) for note in driven.notes if note.startswith(WARNING)),
+        notes=(*driven.notes, *_notes(netlist, driven, builder, ends)),
+        warnings=(
+            *(note.removeprefix(WARNING) for note in driven.notes if note.startswith(WARNING)),
+            *_unnamed_loads(design, driven, outputs),
+        ),
     )
     found.check_names()
     return replace(found, built=builder.build(builder.chosen()))
 
 
 def _ends(driven: Driven, outputs: Sequence[Output]) -> list[End]:
-    further = (load_end(driven.circuit, output.probe.output) for output in outputs[1:])
-    return [driven.source_end, driven.load_end, *(end for end in further if end.certain)]
+    further = (
+        load_end(driven.circuit, output.probe.output) for output in outputs[1:] if math.isfinite(output.probe.load_ohms)
+    )
+    return [driven.source_end, driven.load_end, *further]
 
 
 def _parts(design: Design, netlist: Netlist, driven: Driven, outputs: Sequence[Output]) -> tuple[Part, ...]:
@@ -166,20 +172,29 @@ def _bands_of_limits(design: Design, netlist: Netlist) -> Bands:
 
 def _outputs(design: Design, netlist: Netlist, driven: Driven, main: Output) -> tuple[Output, ...]:
     """The main output, and one for each other place that a limit names as a port."""
+    named = list(_named_ports(design, netlist))
+    in_need = {pair for limit, _, pair in named if limit.of == "isolation"}
     found = {main.probe.output: replace(main, is_input=_is_only_the_input(main.probe, driven))}
-    for number, limit in enumerate(design.limit, 1):
-        named = [("port", limit.port)] if limit.port else [("between", name) for name in limit.between or ()]
-        for key, name in named:
-            pair = named_pair(netlist, name, f"{design.label}: [[limit]] {number}: {key}")
-            if pair not in found:
-                found[pair] = _further_output(pair, driven, main)
-            found[pair] = replace(found[pair], aliases=(*found[pair].aliases, name))
+    for _, name, pair in named:
+        if pair not in found:
+            needs_a_load = pair in in_need and set(pair) != set(driven.input)
+            found[pair] = _further_output(pair, driven, main, needs_a_load=needs_a_load)
+        found[pair] = replace(found[pair], aliases=(*found[pair].aliases, name))
     return tuple(found.values())
 
 
-def _further_output(pair: Pair, driven: Driven, main: Output) -> Output:
+def _named_ports(design: Design, netlist: Netlist) -> Iterator[tuple[Limit, str, Pair]]:
+    for number, limit in enumerate(design.limit, 1):
+        key, names = ("port", [limit.port]) if limit.port else ("between", list(limit.between or ()))
+        for name in names:
+            yield limit, name, named_pair(netlist, name, f"{design.label}: [[limit]] {number}: {key}")
+
+
+def _further_output(pair: Pair, driven: Driven, main: Output, *, needs_a_load: bool) -> Output:
+    """A resistor across it is its load if it is named as one, or if it is at an end of an isolation."""
     load = load_end(driven.circuit, pair)
-    probe = replace(main.probe, output=pair, load_ohms=load.ohms if load.certain else math.inf)
+    is_loaded = load.certain or (needs_a_load and bool(load.resistors))
+    probe = replace(main.probe, output=pair, load_ohms=load.ohms if is_loaded else math.inf)
     return Output(
         pair_name(pair),
         probe,
@@ -241,14 +256,25 @@ def _end_names(driven: Driven) -> dict[str, str]:
     return {"VIN": driven.source} | {role: end.names[0] for role, end in ends.items() if end.resistors}
 
 
+def _unnamed_loads(design: Design, driven: Driven, outputs: Sequence[Output]) -> Iterator[str]:
+    """A warning for each further output whose loss is bounded, and whose resistor was not taken for a load."""
+    bounded = {limit.port for limit in design.limit if limit.of == "loss"}
+    for output in outputs[1:]:
+        names = load_end(driven.circuit, output.probe.output).names
+        is_open = math.isinf(output.probe.load_ohms) and output.probe.source_ohms
+        if names and is_open and bounded.intersection(output.aliases):
+            cure = f"if {names[0]} is its load, name it RL2"
+            yield f"The loss at {output.name} is minus its gain, as if it were open; {cure}."
+
+
 def _outermost(calls: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(call for call in calls if not any(call.startswith(f"{other}.") for other in calls))
 
 
-def _notes(netlist: Netlist, driven: Driven, builder: Builder) -> list[str]:
+def _notes(netlist: Netlist, driven: Driven, builder: Builder, ends: Sequence[End]) -> list[str]:
     notes = []
     probe = driven.probe
-    if guessed := [name for end in (driven.source_end, driven.load_end) if not end.certain for name in end.names]:
+    if guessed := [name for end in ends if not end.certain for name in end.names]:
         notes.append(
             f"Taken for terminations, by where they stand: {listing(guessed)}. They vary like any resistor unless they "
             "are named RS and RL."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ...base.errors import InputError, SimulatorError
-from ...base.text import WARNING, quoted
+from ...base.text import quoted
 from ...measurements.measurement import Measurement
 from ...netlists.circuit import GROUND, Circuit
 from ...netlists.own.other_ends import between
@@ -13,7 +13,6 @@ from ...netlists.own.ports import Driven, Ends, drive
 from ...netlists.own.terminations import load_end, with_load_ohms
 from ...netlists.own_parts import own_parts, typical_frequency
 from ...netlists.probe import Probe
-from ...netlists.setups.loop import opamps
 from ...netlists.spice.read import Netlist
 from ...sim.analyses.benches import anonymous_bench
 from ...sim.analyses.checks import AS_BUILT, SPECIFICATION, Check, not_judged, outcome, unjudged
@@ -33,6 +32,7 @@ from ...spec.parts.building import drift_of
 from ...spec.under_test import CircuitUnderTest
 from ..diagnose import diagnose
 from .result import CheckResult
+from .stepped_warnings import ringing, unstable_steps
 
 _WIDE_HZ = (0.1, 1e10)
 _BEYOND_THE_POLES = 100.0
@@ -74,7 +74,11 @@ def check_netlist(
         if against:
             in_cases = in_cases or [_InCase(replace(against, boards=()), placed)]
             result = _judged(result, against, in_cases, netlist, engine, notes, exact=exact, is_one_case=bool(case))
-        notes += _ringing(shown, against, engine, _unit_hz(netlist))
+            boards = {each.asked.case_name: each.driven for each in in_cases}
+        else:
+            boards = _at_each_step(netlist, source, output, notes)
+            notes += unstable_steps(boards, engine, _unit_hz(netlist))
+        notes += ringing(boards or {"": shown}, against.demands if against else (), engine, _unit_hz(netlist))
     except InputError as error:
         raise InputError(f"{netlist.file}: {error}; check the wiring, --source and --output") from None
     except SimulatorError as error:
@@ -121,14 +125,14 @@ def _described(netlist: Netlist, driven: Driven, engine: Engine, notes: list[str
     )
 
 
-def _ringing(driven: Driven, against: CircuitUnderTest | None, engine: Engine, unit_hz: float) -> list[str]:
-    if not opamps(driven.circuit):
-        return []
-    from ...sim.loops.findings import loop_findings, ringing_warnings  # late, since most circuits have no loop
-    from ...sim.loops.loop_gain import Loops
-
-    findings = loop_findings(Loops(driven.circuit, driven.probe, engine, unit_hz), against.demands if against else ())
-    return [WARNING + warning for warning in ringing_warnings(findings)]
+def _at_each_step(netlist: Netlist, source: str | None, output: str | None, notes: list[str]) -> dict[str, Driven]:
+    """None, if the steps cannot all be taken: the first is still worth showing."""
+    try:
+        cases = list_cases((), netlist, str(netlist.file))
+        return {case.name: drive(netlist.with_settings(case.chosen), source, output) for case in cases}
+    except InputError as error:
+        notes.append(f"Only the first step was looked at: {error}.")
+        return {}
 
 
 def _span_of_interest(circuit: Circuit, unit_hz: float, notes: list[str]) -> tuple[float, float]:

@@ -21,8 +21,9 @@ from ...sim.analyses.summary import summarise
 from ...sim.analyses.sweep import Bench
 from ...sim.analyses.trace import Trace
 from ...sim.engines.simulators import Engine
-from ...sim.loops.findings import RINGS_DEGREES, loop_findings
+from ...sim.loops.findings import RINGS_DEGREES, LoopFinding, loop_findings
 from ...sim.loops.loop_gain import Loops
+from ...sim.loops.ringing import clear_of
 from ...sim.verdicts.judging import swept_for
 from ...spec.measures.bands import Span
 from ...spec.measures.deviation import NAMED_CURVES, TargetCurve
@@ -40,6 +41,7 @@ _MATCH_ROOM_DB = 2.0
 _USEFUL_MATCH_DB = (6.0, 30.0)  # a worse match is not meant as one, and a better one cannot be built
 _REJECTION_ROOM_DB = 3.0
 _USEFUL_REJECTION_DB = (6.0, 100.0)  # likewise, of common mode
+_FEWEST_CLEAR_POINTS = 10
 _AUDIO = Span(20.0, 20e3)
 _LEVEL_HZ = 1e3
 _MOST_DEVIATION_DB = 2.0  # a circuit that is further from a named curve is not meant to follow it
@@ -88,8 +90,10 @@ def present_limits(netlist: Netlist, in_cases: Mapping[str, Driven], engine: Eng
     """Limits that suit the circuit, and hold in all of its cases. The bands are those of the middle one."""
     driven = list(in_cases.values())[len(in_cases) // 2]
     _, trace = swept_alone(netlist, driven, engine, [])
-    passbands, stopbands = _bands(trace)
     unit_hz = typical_frequency(driven.circuit)
+    loops = [loop_findings(Loops(each.circuit, each.probe, engine, unit_hz)) for each in in_cases.values()]
+    trace = _without_ringing(trace, [finding for findings in loops for finding in findings])
+    passbands, stopbands = _bands(trace)
 
     benches = {name: anonymous_bench(each.circuit, each.probe, engine) for name, each in in_cases.items()}
     peak_hz = summarise(trace).peak_hz
@@ -100,7 +104,17 @@ def present_limits(netlist: Netlist, in_cases: Mapping[str, Driven], engine: Eng
     if has_two_legs(driven.circuit):
         found += _on_common_mode(cases, passbands)
     found = [replace(suggestion, keys={**suggestion.keys, **cases.keys}) for suggestion in found]
-    return found + _on_margins(in_cases, engine, unit_hz)
+    return found + _on_margins(loops)
+
+
+def _without_ringing(trace: Trace, findings: Sequence[LoopFinding]) -> Trace:
+    """A peak that comes of too little margin is no passband, and mending it must not fail a limit."""
+    margins = (finding.phase_margin for finding in findings)
+    ringing_hz = [margin.frequency_hz for margin in margins if margin.value < RINGS_DEGREES and margin.frequency_hz]
+    if not ringing_hz:
+        return trace
+    clear = trace.take(trace.within(clear_of(ringing_hz, trace.frequency_hz, np.abs(trace.response))))
+    return clear if len(clear.frequency_hz) >= _FEWEST_CLEAR_POINTS else trace
 
 
 def _on_level(cases: _Cases, driven: Driven, passbands: Sequence[Span], stopbands: Sequence[Span]) -> list[Suggestion]:
@@ -148,11 +162,11 @@ def _on_common_mode(cases: _Cases, passbands: Sequence[Span]) -> list[Suggestion
     return found
 
 
-def _on_margins(in_cases: Mapping[str, Driven], engine: Engine, unit_hz: float) -> list[Suggestion]:
+def _on_margins(in_cases: Sequence[Sequence[LoopFinding]]) -> list[Suggestion]:
     """For each amplifier. No limit is fitted to one that rings, since that would hush the warning."""
     margins: dict[tuple[str, str], list[float]] = {}
-    for driven in in_cases.values():
-        for finding in loop_findings(Loops(driven.circuit, driven.probe, engine, unit_hz)):
+    for findings in in_cases:
+        for finding in findings:
             margins.setdefault((finding.loop.part, "phase-margin"), []).append(finding.phase_margin.value)
             margins.setdefault((finding.loop.part, "gain-margin"), []).append(finding.gain_margin.value)
 
@@ -163,9 +177,9 @@ def _on_margins(in_cases: Mapping[str, Driven], engine: Engine, unit_hz: float) 
         if len(values) < len(in_cases) or not math.isfinite(now):
             continue
         is_enough = now >= lowest
-        purpose = (
-            f"{one_line(name)} is stable" if is_enough else f"{one_line(name)} rings; mend that, then use this limit"
-        )
+        trouble = "oscillates" if now < 0 else "rings"
+        state = "is stable" if is_enough else f"{trouble}; mend that, then use this limit"
+        purpose = f"{one_line(name)} {state}"
         least = min(math.floor(now - room), highest) if is_enough else usual
         found.append(Suggestion(purpose, of, None, least, None, (now, now), {"part": name}, is_met=is_enough))
     return found

@@ -1,12 +1,10 @@
 """Values that meet the limits when none near the drawn ones do, as where a feedback capacitor must grow thirtyfold."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from ...base.arrays import Floats
-from ...spec.requirements.requirement import Requirement
+from ...base.arrays import Flags, Floats
 from .gauges import Margins, Rig
 from .least_squares import TRIALS_A_STEP, Problem, Residuals
 
@@ -16,14 +14,18 @@ _SHARE = 0.1
 _STEPS = 20
 _FEWEST_STARTS = 2
 _MOST_STARTS = 12
+_NEARLY = 0.2
 _AIM = 1.0  # units of margin to spare, for rounding to take
 
 
-def far_centre(
-    rig: Rig, requirements: Sequence[Requirement], centre: Floats, random: np.random.Generator
-) -> Floats | None:
-    """The stable candidate nearest to `centre` that was found to meet the requirements; None if none was."""
-    margins = Margins(rig, requirements, random, in_pieces=True)
+def is_nearer(margins: Margins, candidates: Floats, near: Floats) -> Flags:
+    """Which candidates are stable, and lack no more than a small share of the margin that the `near` one lacks."""
+    lacking = max(-margins.nominal(near[None]).min(), 0.0)
+    return np.asarray((margins.nominal(candidates).min(1) >= -_NEARLY * lacking) & ~margins.unstable(candidates))
+
+
+def far_centre(rig: Rig, margins: Margins, centre: Floats, near: Floats) -> Floats | None:
+    """Of the candidates that were found to meet the margins, the nearest to `centre`; or else one that nearly does."""
     width = len(centre)
 
     def residuals(candidates: Floats) -> Residuals:
@@ -37,7 +39,9 @@ def far_centre(
     likeliest = np.argsort(problem.misfits(starts[1:]).round(9), kind="stable")[: count - 1]
     found = problem.solve(starts[np.r_[0, 1 + likeliest]], _STEPS)
 
-    found = found[(margins.nominal(found).min(1) >= 0) & ~margins.unstable(found)]
+    found = found[is_nearer(margins, found, near)]
     if not len(found):
         return None
-    return np.asarray(found[np.linalg.norm(found - centre, axis=1).round(6).argmin()])
+    lacking = (-margins.nominal(found).min(1)).clip(0)
+    distances = np.linalg.norm(found - centre, axis=1)
+    return np.asarray(found[np.lexsort((distances.round(6), lacking.round(2)))[0]])

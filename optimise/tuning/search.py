@@ -19,7 +19,7 @@ from .gauges import MOST_DRAWS, Curves, Margins, Rig
 from .goals import Closeness, Goal, Yield
 from .picking import Picker
 from .racing import race
-from .reaching import FURTHEST, far_centre
+from .reaching import FURTHEST, far_centre, is_nearer
 from .targets import Target
 
 MASK_ALLOWANCE_DB = 1.5  # how much further than the closest values those that meet the mask may be
@@ -70,17 +70,19 @@ class Search:
         self._look_around(self._centre)
 
     def values(self) -> dict[str, Pieces]:
-        """The best that was found near the exact values; or far from them, if only there are the limits met."""
+        """The best that was found near the exact values; or far off, if only there the limits are (nearly) met."""
         near = self._best()
         values = self._choices.values(near)
         if not self._rig.under_test.design.limit or not self._fails(near):
             return values
-        far = far_centre(self._rig, self._requirements, self._centre, self._random)
+        margins = Margins(self._rig, self._requirements, self._random, in_pieces=True)
+        far = far_centre(self._rig, margins, self._centre, near)
         if far is None:
             return values
         self._look_around(far)
         best = self._best()
-        return values if self._fails(best) else self._choices.values(best)
+        is_worth_it = not self._fails(best) or is_nearer(margins, best[None], near)[0]
+        return self._choices.values(best) if is_worth_it else values
 
     def _best(self) -> Floats:
         if any(target.held for target in self.targets):

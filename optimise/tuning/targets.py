@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...base.arrays import HALF_POWER_DB, Flags, Floats, decibels, is_null
+from ...base.arrays import HALF_POWER_DB, Flags, Floats, decibels
 from ...sim.analyses.benches import benches
 from ...sim.analyses.sweep import survey_for
 from ...sim.engines.simulators import Engine
+from ...sim.loops.ringing import clear_of
 from ...sim.verdicts.cases import judge_all
 from ...spec.measures.bands import REAL_REACH, Bands, Span
 from ...spec.requirements.output import Output
@@ -20,8 +21,7 @@ from ...spec.under_test import CircuitUnderTest
 FOLLOWED_DB = 20.0  # how far below its peak a curve is followed dB for dB
 _SHALLOWEST_STOPBAND_DB = 6.0  # a lesser dip between two passbands is ripple
 _WIDE = 2.0  # the ratio of a span's ends from which a limit on rejection says how far up the user cares
-_CLEAR_OF_RINGING = 5.0  # the factor in frequency from which damping a loop leaves the response much as it was
-_LOUDER = 1.4
+_NOTHING = 1e-12  # of the signal: less is the simulator's rounding
 _LEAST_RATIO = 1e-6  # keeps the deviation of a dead circuit finite
 
 
@@ -132,10 +132,10 @@ def _as_drawn(
     """The bands are found in the drawn circuit's sweep: it passes where it is within 3 dB of its peak."""
     whole = _around(output.bands)
     frequency_hz, size = _drawn(under_test, output, whole, engine)
-    if not size.max() > 0 or is_null(float(decibels(size.max()))):
+    if not size.max() > (_NOTHING if under_test.may_be_silent else 0):
         return Target(output, np.zeros_like, 0.0, whole, (), ())
-    if ringing_hz:
-        whole = _clear_of(ringing_hz, whole, frequency_hz, size)
+    if ringing_hz:  # a limit asks to be rid of that peak, so it is not to be kept
+        whole = _moved_into(clear_of(ringing_hz, frequency_hz, size), whole)
         frequency_hz, size = _drawn(under_test, output, whole, engine)
         is_clear = inside(frequency_hz, [whole])
         frequency_hz, size = frequency_hz[is_clear], size[is_clear]
@@ -164,14 +164,11 @@ def _drawn(under_test: CircuitUnderTest, output: Output, whole: Span, engine: En
     return trace.frequency_hz, np.abs(trace.response)
 
 
-def _clear_of(ringing_hz: Sequence[float], whole: Span, frequency_hz: Floats, size: Floats) -> Span:
-    """A peak that a limit on margin asks to be rid of is not to be kept: only the side of it that passes more."""
-    below = min(ringing_hz) / _CLEAR_OF_RINGING
-    above = max(ringing_hz) * _CLEAR_OF_RINGING
-    size_below, size_above = np.interp([below, above], frequency_hz, size)
-    if size_above > _LOUDER * size_below:
-        return Span(max(whole.low, above), max(whole.high, above * REAL_REACH))
-    return Span(min(whole.low, below / REAL_REACH), min(whole.high, below))
+def _moved_into(clear: Span, whole: Span) -> Span:
+    """The part of a span that is clear, or else a decade of what is."""
+    low = max(min(whole.low, clear.high / REAL_REACH), clear.low)
+    high = min(max(whole.high, clear.low * REAL_REACH), clear.high)
+    return Span(low, high)
 
 
 def _around(bands: Bands) -> Span:

@@ -20,13 +20,11 @@ _METHOD = (
 
 
 def plotted_loops(loops: Sequence["LoopFinding"]) -> dict[str, list["LoopFinding"]]:
-    """The cases of each loop that a limit or a warning is about, by the name of its plot; the least margin first."""
+    """The cases of each loop that is of interest, by the name of its plot; the least margin first."""
     by_name: dict[str, list[LoopFinding]] = {}
     for finding in loops:
         by_name.setdefault(finding.loop.name, []).append(finding)
-    of_interest = [
-        group for group in by_name.values() if any(each.requirements or each.rings_unasked for each in group)
-    ]
+    of_interest = [group for group in by_name.values() if any(each.is_of_interest for each in group)]
     of_interest.sort(key=lambda group: round(min(each.phase_margin.value for each in group), 6))
     shown = of_interest[:_MOST_PLOTS]
     return dict(zip(picture_names("loop", len(shown)), shown, strict=True))

@@ -20,6 +20,7 @@ AS_BUILT = "as built"
 _MOST_PHASE_STEP = 0.75 * math.pi
 _EXACTLY_DB = 1e-5
 _ALIKE = 1e-12
+_WORTH_A_DECIBEL = {"dB": 1.0, "°": 6.6}  # each moves a signal as far; other margins count as a share of their limit
 _RANKED_DECIMALS = 9  # of margins that are equal to this many, the first is the worst
 _NO_MARGIN_UNITS = ("relative", "poles", "trials")
 
@@ -97,7 +98,7 @@ def worst(checks: Sequence[Check]) -> Check | None:
     def rank(check: Check) -> tuple[_News, float]:
         if not check.is_bound or check.name == "yield":
             return _news(check), 0.0
-        scale = 1 if check.unit == "dB" else abs(check.limit) or 1
+        scale = _WORTH_A_DECIBEL.get(check.unit, abs(check.limit) or 1)
         return _news(check), round(
             float(np.nan_to_num(check.margin / scale, posinf=1e9, neginf=-1e9)), _RANKED_DECIMALS
         )

@@ -29,6 +29,11 @@ class LoopFinding:
         return (self.loop.name, self.case) == (other.loop.name, other.case)
 
     @property
+    def is_of_interest(self) -> bool:
+        """Whether a limit is about it, or it rings or oscillates."""
+        return bool(self.requirements) or self.phase_margin.value < RINGS_DEGREES
+
+    @property
     def rings_unasked(self) -> bool:
         """Whether it is stable with little margin, and no limit says how little will do."""
         is_asked = any(r.measure.signal == "phase-margin" and not r.at_most and not r.slip for r in self.requirements)

@@ -82,7 +82,7 @@ def _boards(plain: CircuitUnderTest, cases: Sequence[Case], netlist: Netlist, re
         driven = between(driven, case.source_ohms, case.load_ohms)
         ends = (*driven.source_end.names, *driven.load_end.names)
         values = {element.name: element.value for element in driven.circuit.elements}
-        parts = tuple(_with_value(part, values[part.name]) for part in parts if part.name in values)
+        parts = tuple(_with_value(part, values[part.name]) for part in parts if values.get(part.name))
         kept = (part for part in parts if part.name in drawn and part.name not in set_outright)
         yield Board(
             case,
@@ -106,7 +106,7 @@ def _outputs_between(outputs: Sequence[Output], driven: Driven) -> Iterator[Outp
         probe = replace(before, port=ends.port, source_ohms=ends.source_ohms)
         if not number:
             probe = replace(probe, load_ohms=ends.load_ohms)
-        elif (load := load_end(driven.circuit, probe.output)).certain:
+        elif math.isfinite(before.load_ohms) and (load := load_end(driven.circuit, probe.output)).resistors:
             probe = replace(probe, load_ohms=load.ohms)
         curve = output.curve
         if curve and output.is_passive_two_port and probe.terminated:

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeGuard
 
 from ...base import quantity
 from ...base.display import show
@@ -133,7 +132,9 @@ def _table_axes(table: CaseTable, netlist: Netlist) -> Iterator[_Axis]:
     for name, given in table.values.items():
         setting = _known(netlist, "values", (Varies.VALUE, name))
         try:
-            values = tuple(_value(each, setting) for each in (given if _is_a_list(given, setting) else [given]))
+            values = tuple(
+                _value(each, setting) for each in (given if isinstance(given, list | tuple) and given else [given])
+            )
         except ValueError as error:
             raise ValueError(f"values: {one_line(name)}: {error}") from None
         yield axis(setting, values, _assignment(name))
@@ -161,17 +162,12 @@ def _is_a_wiper(setting: Setting) -> bool:
     return setting[0] is Varies.PARAMETER and setting[1].startswith(WIPER)
 
 
-def _is_a_list(given: object, setting: Setting) -> TypeGuard[list[object]]:
-    """Only a wiper may have one: under [values], a list means parts in parallel."""
-    return isinstance(given, list) and bool(given) and _is_a_wiper(setting)
-
-
 def _value(given: object, setting: Setting) -> float:
     if _is_a_wiper(setting):
         return read_quantity(given, quantity.SHARE)
     kind = Element(setting[1], ()).kind
     if kind in quantity.PART_KINDS:
-        return read_quantity(given, quantity.PART_KINDS[kind])
+        return read_quantity(given, quantity.PART_KINDS[kind], zero=kind == "C")  # that leaves it out
     if kind in _SOURCE_KINDS:
         return read_signed(given, _SOURCE_KINDS[kind])
     return read_quantity(

@@ -74,6 +74,11 @@ def idle_cases(under_test: CircuitUnderTest, netlist: Netlist) -> Iterator[str]:
     for setting in dict.fromkeys(setting for case in cases for setting in case.chosen):
         if setting[0] is Varies.PARAMETER and _is_idle(setting, cases, netlist):
             yield f"The cases set the parameter {quoted(setting[1])}, and nothing in the circuit follows it."
+    parts = under_test.values
+    for board in under_test.boards:
+        if negative := [e.name for e in board.ideal.elements if e.value < 0 and e.name in parts]:
+            yield f"{listing(negative)} is negative in the case {quoted(board.case.name)}; check what that sets."
+            break
     if overruled := sorted(under_test.builder.stepped & design.values.keys()):
         yield f"[values] cannot fix what the cases step, so it is not used for {listing(overruled, _MOST_NAMED)}."
     unbounded = [each.case_name for each in under_test.cases if not each.real_requirements]

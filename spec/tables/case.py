@@ -11,7 +11,7 @@ _LISTS = ("temperature", "source", "load")
 
 
 class CaseTable(Section):
-    """One [[case]]. A list under `params`, `temperature`, `source` or `load` gives a case for each of its values.
+    """One [[case]]. A list, under any key but `supply`, gives a case for each of its values.
 
     `values` stay as they were written, since what each must be depends on the circuit.
     """

@@ -164,6 +164,9 @@ def _celsius(given: object) -> float:
 
 def _tempco(given: object) -> float:
     """The change for each degree, as a share. A bare number is refused: it could be that, or ppm."""
+    if isinstance(given, str) and given.strip().startswith(("±", "+/-", "+-")):
+        example = '{ R1 = "100 ppm/C", R2 = "-100 ppm/C" }'
+        raise ValueError(f"{quoted(given)} has no one sign; give each part its worst, as in {example}")
     if given != 0 and not (isinstance(given, str) and kind_of(given, (quantity.TEMPCO,))):
         raise ValueError(f'{quoted(given)} needs its unit, as in "-750 ppm/C"')
     return read_quantity(given, quantity.TEMPCO)

@@ -3,7 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from ...base.quantity import read_quantity
 from ..measures.deviation import TargetCurve
@@ -23,13 +31,19 @@ _FURTHER_KEYS = {
 }
 
 
+def _kind_of_limit(given: object) -> str:
+    if f.plain(given) == "outputimpedance":  # the nearest word alone would bound the input's
+        raise ValueError('write of = "impedance", and name the output, as in port = "out"')
+    return f.choose(given, tuple(MEASURES))
+
+
 class Limit(Section):
     """One [[limit]]. Without `from` and `to` it holds over the passband, and without `port` at the main output.
 
     Without `case` it holds in every case.
     """
 
-    of: Annotated[str, f.one_of(*MEASURES)]
+    of: Annotated[str, BeforeValidator(_kind_of_limit)]
     low: f.FrequencyOrZero | None = Field(None, alias="from")
     high: f.Frequency | None = Field(None, alias="to")
     min: float | None = None
@@ -129,7 +143,8 @@ def _further_key_problems(limit: Limit) -> Iterator[Problem]:
         if key in measure.needs and not is_given:
             yield Problem(key, f"is missing: {cure}")
         elif is_given and key not in (*measure.needs, *measure.takes):
-            yield Problem(key, f"has no meaning for {measure.word}; remove it")
+            cure = "for one frequency, give it as both from and to" if key == "at" else "remove it"
+            yield Problem(key, f"has no meaning for {measure.word}; {cure}")
     is_settling = "within" in measure.needs
     if is_settling and limit.within is not None and not _FINEST_SETTLING <= limit.within <= _COARSEST_SETTLING:
         yield Problem("within", 'give from 0.0001 % to 50 %, as in within = "1%"')

@@ -19,6 +19,7 @@ from polebench.synth.topologies import TOPOLOGIES
 IN_MODELS = ("plate_resistance", "grid_plate", "opamp_gain", "gbw")
 PROMISED = {".asc": (*IN_MODELS, "q", "self_resonance", "esr", "lead_inductance"), ".kicad_sch": IN_MODELS}
 EXAMPLES = sorted(Path(file.name).stem for file in files("polebench.designs").iterdir() if file.name.endswith(".toml"))
+NO_LADDERS = {"phono-stage", "transimpedance"}  # netlists with op-amps, which are listed and not drawn
 
 PAIRS = {"series": {"R": "E12", "L": "E12", "C": "E12"}, "parallel": ["R", "L", "C"]}
 LOSSY = {"q": {"L": 80, "C": 400}, "self_resonance": {"L": 4e8}, "lead_inductance": {"C": 1e-9}, "node_stray": 1e-12}
@@ -143,7 +144,7 @@ def assert_labels_are_clear(path):
         assert not (one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]), (one, other)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", sorted(set(EXAMPLES) - NO_LADDERS))
 def test_every_example(name):
     under_test = polebench.synthesise(example(name), out="out")
     assert_reads_back(under_test, part_for_part=not under_test.design.circuit.file)

@@ -124,7 +124,9 @@ def test_a_synthesised_filter():
     [
         lambda: design(ACTIVE, limit=[PHASE_MARGIN]),
         lambda: own(INVERTER.replace("XU1 0 m out AMP", "E1 out 0 0 m 1e6"), PHASE_MARGIN),
-        lambda: own(INVERTER.replace("XU1 0 m out AMP", "E1 o 0 0 m 1e6\nRO o out 50\nCD m 0 100p"), PHASE_MARGIN),
+        lambda: own(
+            INVERTER.replace("XU1 0 m out AMP", "E1 o 0 0 m 1e6\nRO o out 50\nCD m 0 100p\nRL out 0 1k"), PHASE_MARGIN
+        ),
     ],
 )
 def test_an_ideal_op_amp_is_not_judged(given):
@@ -236,3 +238,22 @@ def test_an_op_amp_drawn_as_bare_sources_has_its_margin():
     inside = "E1 a 0 0 m 1e5\nRP a b 1k\nCP b 0 1.6u\nE2 out 0 b 0 1"
     result = validated(own(INVERTER.replace("XU1 0 m out AMP", inside), PHASE_MARGIN))
     assert margin(result) == pytest.approx(phase_margins(1e5 / 11 / (1 + S * 1.6e-3))[0], abs=1e-3)
+
+
+def test_check_warns_of_a_later_step():
+    cards = INVERTER + "CL out 0 {c}\n.step param c list 1p 10n 20n\n" + MODEL
+    (warning,) = (note for note in polebench.check(saved("a.cir", f"A\n{cards}.end\n")).notes if "Warning" in note)
+    assert f"{phase_margins(inverting_loop(10e3, 1e-3, S * 20e-9))[0]:.1f}°" in warning
+    assert "c=20n" in warning
+
+    latching = "V1 in 0 AC 1\nR1 in p 1k\nR2 p out 1k\nC1 p 0 1n\nE1 out 0 p 0 {k}\n.step param k list 1 3\n"
+    notes = polebench.check(saved("b.cir", f"B\n{latching}.end\n")).notes
+    assert 'Warning: the circuit is unstable at "k=3".' in notes
+
+
+def test_tune_goes_far_for_a_margin_that_it_cannot_quite_reach():
+    limits = (PHASE_MARGIN | {"min": "92 deg"}, MEGOHM_GAIN)
+    given = own(transimpedance("0.05p"), *limits, parts={"series": {"C": "E12"}}, values={"RF": "1M", "CD": "100p"})
+    found = polebench.tune(given)
+    assert not found.passed
+    assert margin(found.tuned) > 80

@@ -190,6 +190,7 @@ def test_mistakes(lines, case, limit, said):
     [
         (".temp 0 70\n", {}, "tempco"),
         ("", {"tempco": {"R": "100 ppm/C"}}, "27 °C"),
+        (".step param t list 0.5 0.7 50\n", {}, "RA is negative"),
         (".step param unused list 1 2\n", {}, "unused"),
     ],
 )
@@ -269,3 +270,21 @@ def test_the_wrong_part_is_named_in_a_netlist_with_steps():
     result = polebench.check(saved("wrong.cir", wrong), against=design())
     assert {check.case for check in result.checks} == {"0 °C", "70 °C"}
     assert [suspect.part for suspect in result.suspects] == ["C3"]
+
+
+def test_a_list_of_values_and_a_capacitor_that_is_left_out():
+    cases = [{"name": "cable", "values": {"C1": ["0 pF", "318.31 nF"]}}]
+    found = gains(validated(own(DIVIDER + "C1 out 0 1n\n", LOUD, case=cases, parts={"q": {"C": 1e6}})))
+    assert list(found.values()) == pytest.approx([db(0.5), db(0.5 / np.sqrt(2))], abs=1e-4)
+
+
+def test_a_synthesised_ladder_without_one_capacitor():
+    limit = {"of": "loss", "from": "20 MHz", "to": "20 MHz", "max": "9 dB"}
+    result = validated(design(limit=[limit], case=[{"name": "bare", "values": {"C3": 0}}], parts={"tolerance": "1%"}))
+    expected = -db(lowpass_s_parameters(synthesised().values | {"C3": 0}, [20e6])[0, 1, 0])
+    assert gains(result, "most loss") == pytest.approx({"bare": expected})
+
+
+def test_a_tempco_of_either_sign_is_refused():
+    with pytest.raises(polebench.InputError, match="no one sign"):
+        own(DIVIDER, LOUD, parts={"tempco": "±100 ppm/C"})

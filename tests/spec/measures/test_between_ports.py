@@ -75,8 +75,9 @@ def star_isolation_db():
     return -db(2 * rest / (70 + rest) * 50 / 80)
 
 
-def test_isolation_is_the_loss_from_one_output_to_the_other():
-    result = validated(own(STAR, ISOLATION, output="out"))
+@pytest.mark.parametrize("load", ["RL2", "R7"])
+def test_isolation_is_the_loss_from_one_output_to_the_other(load):
+    result = validated(own(STAR.replace("RL2", load), ISOLATION, output="out"))
     assert check_of(result, "least isolation").value == pytest.approx(star_isolation_db())
 
 
@@ -153,6 +154,7 @@ def test_a_perfect_balance_is_warned_of():
     ("limit", "said"),
     [
         (CMRR, "two legs"),
+        (IMPEDANCE | {"of": "output-impedance"}, 'port = "out"'),
         (ISOLATION | {"between": ["out", "out"]}, "different"),
         (ISOLATION | {"between": ["out", "nowhere"]}, "nowhere"),
         (ISOLATION | {"between": ["mid", "out"]}, "behind its load"),
@@ -172,3 +174,9 @@ def test_a_loads_tolerance_does_not_show_in_the_impedance_behind_it(output):
     found = polebench.tolerance(own(cards, limit, output=output, parts={"tolerance": {"RL": "1%"}}), trials=200)
     assert found.passed
     assert found.yield_ == 1
+
+
+def test_a_loss_into_a_resistor_that_is_not_named_as_a_load_is_warned_of():
+    limit = {"of": "loss", "port": "out2", "max": "20 dB", **KILOHERTZ}
+    (warning,) = polebench.synthesise(own(STAR.replace("RL2", "R7"), limit, output="out")).warnings
+    assert "R7" in warning

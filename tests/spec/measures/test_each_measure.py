@@ -94,3 +94,9 @@ def test_a_margin_that_rings_is_not_offered_as_good_enough():
     limits, text = offered(saved("tia.cir", f"A stage\n{transimpedance('0.05p')}.end\n"))
     assert "phase-margin" not in {limit["of"] for limit in limits}
     assert '# of = "phase-margin"' in text
+
+
+def test_the_peak_of_a_stage_that_rings_is_not_taken_for_its_passband():
+    written = polebench.new_from(saved("tia.cir", f"A stage\n{transimpedance('0.05p')}.end\n"))
+    saved("tia.cir", f"A stage\n{transimpedance('1.2p')}.end\n")
+    assert validated(written).passed
