@@ -44,20 +44,21 @@ def study(under_test: CircuitUnderTest, engine: Engine) -> CaseStudy:
         checks += judged.checks
         if each.case_name in shown:
             kept[each.case_name] = judged
-        loops = _fewer([*loops, *_loops(each, engine)], shown)
+        loops = _fewer([*loops, *loops_of(each, engine)], shown)
 
     worst = {check.case for check in in_worst_cases(checks) if check.is_bound}
     for each in under_test.cases:
         if each.case_name in worst - shown:
             kept[each.case_name] = judge_case(each, engine)
-            loops += [new for new in _loops(each, engine) if not any(new.is_of_the_same(old) for old in loops)]
+            loops += [new for new in loops_of(each, engine) if not any(new.is_of_the_same(old) for old in loops)]
     sweeps = {name: kept[name].by_view for name in names if name in kept}
     loops.sort(key=lambda finding: names.index(finding.case))
     warnings = (*_ringing(loops), *perfect_nulls(under_test, checks))
     return CaseStudy(tuple(checks), sweeps, tuple(loops), warnings, kept.get(""))
 
 
-def _loops(under_test: CircuitUnderTest, engine: Engine) -> list["LoopFinding"]:
+def loops_of(under_test: CircuitUnderTest, engine: Engine) -> list["LoopFinding"]:
+    """The margins of its amplifiers as built, in the one case that it is in, or in none."""
     assert under_test.built
     requirements = under_test.real_requirements
     if not opamps(under_test.built.circuit) and not any(r.measure.analysis == "loop" for r in requirements):

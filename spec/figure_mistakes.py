@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..base.text import quoted, suggestion
 from .measures.table import MEASURES
 from .requirements.output import Output
-from .stress import is_shorted, mismatched_loads, most_swing, packaged
+from .stress import bears_nothing, mismatched_loads, most_swing, packaged
 from .tables.limit import Limit
 from .tables.parts import EVERY_OPAMP
 
@@ -43,7 +43,7 @@ def _limit_mistake(under_test: "CircuitUnderTest", limit: Limit, output: Output)
     if limit.part in mismatched_loads(under_test):
         return "part: load_vswr puts other loads in the place of this one; name a part of the circuit"
     known = _stressed(under_test)
-    if limit.part not in known and not is_shorted(under_test, limit.part, measure):
+    if limit.part not in known and not bears_nothing(under_test, limit.part, measure.unit):
         cure = suggestion(limit.part, known)
         return f"part: this circuit has no resistor, coil, capacitor or crystal {quoted(limit.part)}; {cure}"
     return "" if under_test.design.circuit.is_driven else f"of: {limit.of} {_NEEDS_A_SIGNAL}"
@@ -94,7 +94,7 @@ def _part_mistakes(under_test: "CircuitUnderTest") -> Iterator[str]:
     for key in ("rating", "core", "wire", "max_rise"):
         if real.gives(key) and not under_test.design.circuit.is_driven:
             yield f"[parts] {key}: {_NEEDS_A_SIGNAL}"
-    idle = [name for name in under_test.builder.ideal.shorted if "A" not in dict(real.rating.get(name, ()))]
+    idle = [name for name, rated in real.rating.items() if all(bears_nothing(under_test, name, u) for u, _ in rated)]
     yield from _unknown("rating", real.rating, [*"RLC", *_stressed(under_test), *idle])
     coils = [part.name for part in under_test.parts if part.kind == "L"]
     for key in ("core", "wire"):

@@ -135,7 +135,7 @@ def _main_output(design: Design, netlist: Netlist, driven: Driven, asked: Zpk | 
     response = design.response
     output = Output(
         MAIN_OUTPUT if driven.probe.output == (MAIN_OUTPUT, GROUND) else pair_name(driven.probe.output),
-        driven.probe,
+        replace(driven.probe, load_names=tuple(driven.load_end.names)),
         bands_of(response) if response else _bands_of_limits(design, netlist),
         response,
         gain_from="losses" if is_passive and driven.probe.terminated else None,
@@ -194,7 +194,9 @@ def _further_output(pair: Pair, driven: Driven, main: Output, *, needs_a_load: b
     """A resistor across it is its load if it is named as one, or if it is at an end of an isolation."""
     load = load_end(driven.circuit, pair)
     is_loaded = load.certain or (needs_a_load and bool(load.resistors))
-    probe = replace(main.probe, output=pair, load_ohms=load.ohms if is_loaded else math.inf)
+    probe = replace(main.probe, output=pair, load_ohms=math.inf, load_names=())
+    if is_loaded:
+        probe = replace(probe, load_ohms=load.ohms, load_names=tuple(load.names))
     return Output(
         pair_name(pair),
         probe,

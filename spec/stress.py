@@ -12,7 +12,6 @@ from ..netlists.cores import CORES, MOST_TESLA
 from ..netlists.crystals import CRYSTAL
 from ..netlists.own.terminations import load_end
 from .measures.bands import REAL_REACH, Span
-from .measures.measure import Measure
 from .measures.table import FILL, FLUX, MEASURES, SWING, WARMING
 from .parts.buying import setting
 from .requirements.limits import spans_of
@@ -36,7 +35,7 @@ def of_stress(under_test: "CircuitUnderTest", *, as_built: bool) -> list[Require
     kept = []
     for requirement in dict.fromkeys(replace(r, port=under_test.main.name) for r in found):
         name = requirement.part
-        if is_shorted(under_test, name, requirement.measure):
+        if bears_nothing(under_test, name, requirement.unit):
             continue
         if requirement.measure.signal != "watts" or _has_loss_as_drawn(under_test, name):
             kept.append(requirement)
@@ -48,9 +47,11 @@ def of_stress(under_test: "CircuitUnderTest", *, as_built: bool) -> list[Require
     return kept
 
 
-def is_shorted(under_test: "CircuitUnderTest", part: str, measure: Measure) -> bool:
-    """Whether a resistor is 0 Ω, as a pot's half is at the end of its travel, and so has none of this stress."""
-    return measure.signal != "amperes" and part in under_test.builder.ideal.shorted
+def bears_nothing(under_test: "CircuitUnderTest", part: str, unit: str) -> bool:
+    """Whether a part is a wire, as a pot's half is at the end of its travel, or a capacitor that is left out."""
+    ideal = under_test.builder.ideal
+    is_left_out = any(e.name == part and e.kind == "C" and not e.value for e in ideal.elements)
+    return is_left_out or (unit != "A" and part in ideal.shorted)
 
 
 def working_spans(under_test: "CircuitUnderTest") -> tuple[Span, ...]:

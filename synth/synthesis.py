@@ -11,6 +11,7 @@ from ..netlists.blocks import SECOND_LEG, Branch, Crystal, Stage, Tube, parts_in
 from ..netlists.circuit import GROUND, Circuit, Subcircuit
 from ..netlists.crystals import Quartz, crystal_model
 from ..netlists.devices import OPAMP, TUBE, opamp_model, tube_model
+from ..netlists.own.terminations import load_end
 from ..netlists.probe import Pair, Probe
 from ..netlists.wiring import wire
 from ..spec.parts.building import Builder
@@ -151,6 +152,7 @@ def _gain_from(realised: Realisation) -> GainSource:
 
 def _output(name: str, realised: Realisation, response: Response, circuit: Circuit) -> Output:
     first_node = "in" if "in" in circuit.nodes else "out"
+    load = load_end(circuit, _pair(name, circuit))
     probe = Probe(
         output=_pair(name, circuit),
         reference="in" if realised.input_prediction else None,
@@ -158,6 +160,7 @@ def _output(name: str, realised: Realisation, response: Response, circuit: Circu
         source_ohms=realised.source_ohms,
         load_ohms=realised.load_ohms,
         taps=_stage_outputs(circuit),
+        load_names=tuple(load.names) if load.certain else (),
     )
     return Output(
         name,

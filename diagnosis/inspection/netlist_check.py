@@ -35,16 +35,22 @@ from .result import CheckResult
 from .stepped_warnings import ringing, unstable_steps
 
 _WIDE_HZ = (0.1, 1e10)
+_SAME_END = 0.02  # a termination's drift with heat is no other end
+_MOST_STEPS_ALONE = 12
 _BEYOND_THE_POLES = 100.0
 
 
 @dataclass(frozen=True)
 class _InCase:
-    """The design and the netlist in one case. Unless it `is_as_designed`, the design's pots stand elsewhere."""
+    """The design and the netlist in one case. Unless it `is_as_designed`, the design's pots stand elsewhere.
+
+    `undone` has the resistors that the case changes, and that the design's ends then replace.
+    """
 
     asked: CircuitUnderTest
     driven: Driven
     is_as_designed: bool = True
+    undone: tuple[str, ...] = ()
 
 
 def check_netlist(
@@ -78,7 +84,12 @@ def check_netlist(
         else:
             boards = _at_each_step(netlist, source, output, notes)
             notes += unstable_steps(boards, engine, _unit_hz(netlist))
-        notes += ringing(boards or {"": shown}, against.demands if against else (), engine, _unit_hz(netlist))
+        notes += ringing(
+            boards or {"": shown},
+            [r for each in in_cases for r in each.asked.real_requirements],
+            engine,
+            _unit_hz(netlist),
+        )
     except InputError as error:
         raise InputError(f"{netlist.file}: {error}; check the wiring, --source and --output") from None
     except SimulatorError as error:
@@ -129,6 +140,11 @@ def _at_each_step(netlist: Netlist, source: str | None, output: str | None, note
     """None, if the steps cannot all be taken: the first is still worth showing."""
     try:
         cases = list_cases((), netlist, str(netlist.file))
+        if len(cases) > _MOST_STEPS_ALONE:
+            notes.append(
+                f"Stability was looked at in {_MOST_STEPS_ALONE} of its {len(cases):,} steps; validate takes all."
+            )
+            cases = [cases[index * (len(cases) - 1) // (_MOST_STEPS_ALONE - 1)] for index in range(_MOST_STEPS_ALONE)]
         return {case.name: drive(netlist.with_settings(case.chosen), source, output) for case in cases}
     except InputError as error:
         notes.append(f"Only the first step was looked at: {error}.")
@@ -190,7 +206,8 @@ def _in_cases(
     cases = list_cases(() if exact else design.case, netlist, f"{netlist.file}, against {design.label}")
     for case in chosen_cases(cases, named, design.label):
         asked = against if exact else _likest(against, case)
-        placed = drive(netlist.with_settings(case.chosen), source, output, _ends_of(asked))
+        changed = netlist.with_settings(case.chosen)
+        placed = drive(changed, source, output, _ends_of(asked))
         driven = between(placed, case.source_ohms, case.load_ohms)
         parts = own_parts(driven.circuit, netlist.vendor_models, (*driven.source_end.names, *driven.load_end.names))
         drifted = {part.name: part.value * drift_of(part, design, driven.circuit.celsius) for part in parts}
@@ -199,7 +216,15 @@ def _in_cases(
             replace(asked, boards=(), case=case, unfollowed=()),
             replace(driven, circuit=driven.circuit.with_values(drifted)),
             is_as_designed=is_the_same or not against.builder.stepped,
+            undone=tuple(sorted(_moved(netlist.circuit, changed.circuit) & _moved(placed.circuit, changed.circuit))),
         )
+
+
+def _moved(one: Circuit, other: Circuit) -> set[str]:
+    """The other's resistors that the one lacks, or has with another value."""
+    ohms = {element.name: element.value for element in one.elements}
+    resistors = (element for element in other.elements if element.kind == "R")
+    return {e.name for e in resistors if not math.isclose(ohms.get(e.name, 0), e.value, rel_tol=_SAME_END)}
 
 
 def _likest(against: CircuitUnderTest, case: Case) -> CircuitUnderTest:
@@ -235,7 +260,7 @@ def _judged(
             result = replace(result, synthesis=against, judged=judged.trace, sweeps=judged.by_view)
         checks += own
     verdict = SPECIFICATION if exact else AS_BUILT
-    checks += _left_out(against, [each.asked for each in in_cases], netlist, verdict, is_one_case=is_one_case)
+    checks += _left_out(against, in_cases, netlist, verdict, is_one_case=is_one_case)
     result = replace(result, checks=tuple(checks))
 
     trace = result.judged
@@ -276,11 +301,15 @@ def _in_one_case(
 
 
 def _left_out(
-    against: CircuitUnderTest, judged: list[CircuitUnderTest], netlist: Netlist, verdict: str, *, is_one_case: bool
+    against: CircuitUnderTest, in_cases: list[_InCase], netlist: Netlist, verdict: str, *, is_one_case: bool
 ) -> list[Check]:
     """A check that is not judged, for each step that could not be taken, and each limit whose cases it lacks."""
     doubts = [f"{step.place}: {why}" for step in netlist.steps if (why := why_unfollowed(step, netlist))]
+    for name in (name for each in in_cases for name in each.undone):
+        doubts.append(
+            f"the design's end replaces {quoted(name)}, which the cases change; give them load or source instead"
+        )
     if verdict == AS_BUILT and not is_one_case:
-        unheld = (limit for limit in against.design.limit if not any(each.holds(limit) for each in judged))
+        unheld = (limit for limit in against.design.limit if not any(each.asked.holds(limit) for each in in_cases))
         doubts += [f"the netlist has no case {quoted(limit.case[0])}" for limit in unheld]
     return [unjudged("every case", verdict, why) for why in dict.fromkeys(doubts)]

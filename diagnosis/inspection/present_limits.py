@@ -23,7 +23,7 @@ from ...sim.analyses.trace import Trace
 from ...sim.engines.simulators import Engine
 from ...sim.loops.findings import RINGS_DEGREES, LoopFinding, loop_findings
 from ...sim.loops.loop_gain import Loops
-from ...sim.loops.ringing import clear_of
+from ...sim.loops.ringing import clear_up_to
 from ...sim.verdicts.judging import swept_for
 from ...spec.measures.bands import Span
 from ...spec.measures.deviation import NAMED_CURVES, TargetCurve
@@ -109,11 +109,9 @@ def present_limits(netlist: Netlist, in_cases: Mapping[str, Driven], engine: Eng
 
 def _without_ringing(trace: Trace, findings: Sequence[LoopFinding]) -> Trace:
     """A peak that comes of too little margin is no passband, and mending it must not fail a limit."""
-    margins = (finding.phase_margin for finding in findings)
-    ringing_hz = [margin.frequency_hz for margin in margins if margin.value < RINGS_DEGREES and margin.frequency_hz]
-    if not ringing_hz:
-        return trace
-    clear = trace.take(trace.within(clear_of(ringing_hz, trace.frequency_hz, np.abs(trace.response))))
+    ringing = (finding for finding in findings if finding.phase_margin.value < RINGS_DEGREES)
+    top_hz = clear_up_to(ringing, trace.frequency_hz, np.abs(trace.response))
+    clear = trace.take(trace.frequency_hz <= (top_hz or math.inf))
     return clear if len(clear.frequency_hz) >= _FEWEST_CLEAR_POINTS else trace
 
 

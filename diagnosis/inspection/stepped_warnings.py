@@ -36,10 +36,12 @@ def ringing(
     from ...sim.loops.findings import loop_findings, ringing_warnings  # late, since most circuits have no loop
     from ...sim.loops.loop_gain import Loops
 
-    on_loops = list({r.name: r for r in demands if r.measure.analysis == "loop"}.values())
+    asked: dict[str, list[Requirement]] = {}
+    for requirement in demands:
+        asked.setdefault(requirement.case, []).append(requirement)
     findings = (
         finding
         for name, driven in with_loops.items()
-        for finding in loop_findings(Loops(driven.circuit, driven.probe, engine, unit_hz), on_loops, name)
+        for finding in loop_findings(Loops(driven.circuit, driven.probe, engine, unit_hz), asked.get(name, ()), name)
     )
     return [WARNING + warning for warning in ringing_warnings(findings)]

@@ -78,13 +78,15 @@ def has_no_bandwidth(name: str, circuit: Circuit) -> bool:
     inputs = [_island([node], circuit) for node in source.nodes[2:]]
     if any(output & each for each in inputs):
         return True  # its feedback is on it directly
-    return not any(_is_a_buffered_pole(island, circuit) for island in (output, *inputs))
+    has_a_pole_after = _is_a_buffered_pole(output, circuit, _CONTROLLED + _TRANSISTORS)
+    return not (has_a_pole_after or any(_is_a_buffered_pole(each, circuit, _CONTROLLED) for each in inputs))
 
 
 def _island(nodes: Iterable[str], circuit: Circuit) -> set[str]:
-    """These nodes, and all that passive parts and wires join to them other than through ground."""
-    joints = [set(e.nodes) - {GROUND} for e in circuit.elements if e.kind in "RLC" or _is_a_wire(e)]
-    found = set(nodes) - {GROUND}
+    """These nodes, and all that passive parts and wires join to them other than through ground or a supply."""
+    held = {GROUND, *(node for e in circuit.elements if e.kind == "V" and GROUND in e.nodes for node in e.nodes)}
+    joints = [set(e.nodes) - held for e in circuit.elements if e.kind in "RLC" or _is_a_wire(e)]
+    found = set(nodes) - held
     while further := {node for joint in joints if joint & found for node in joint} - found:
         found |= further
     return found
@@ -94,10 +96,10 @@ def _is_a_wire(element: Element) -> bool:
     return element.kind == "V" and GROUND not in element.nodes and not element.value
 
 
-def _is_a_buffered_pole(island: set[str], circuit: Circuit) -> bool:
-    """Whether it stores energy between controlled sources alone, as the inside of a model does."""
+def _is_a_buffered_pole(island: set[str], circuit: Circuit, buffers: str) -> bool:
+    """Whether it stores energy between elements of these kinds alone, as the inside of a model does."""
     kinds = {element.kind for element in circuit.elements if island & set(element.touched)}
-    return bool(kinds & set("LC")) and kinds <= set("RLC" + _CONTROLLED)
+    return bool(kinds & set("LC")) and kinds <= set("RLCD" + buffers)
 
 
 def pins_of(package: Package, circuit: Circuit) -> dict[str, Leg]:

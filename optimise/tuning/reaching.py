@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...base.arrays import Flags, Floats
+from ...spec.requirements.requirement import Requirement
 from .gauges import Margins, Rig
 from .least_squares import TRIALS_A_STEP, Problem, Residuals
 
@@ -16,6 +17,13 @@ _FEWEST_STARTS = 2
 _MOST_STARTS = 12
 _NEARLY = 0.2
 _AIM = 1.0  # units of margin to spare, for rounding to take
+
+
+def may_lie_far(requirement: Requirement) -> bool:
+    """Whether to seek far off for it. A limit on level, match or delay is met there only by ceasing to be a filter."""
+    measure = requirement.measure
+    is_on_shape = measure.distance is not None or measure.follows_phase
+    return measure.analysis == "loop" or measure.signal == "derived" or is_on_shape
 
 
 def is_nearer(margins: Margins, candidates: Floats, near: Floats) -> Flags:

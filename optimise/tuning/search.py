@@ -19,7 +19,7 @@ from .gauges import MOST_DRAWS, Curves, Margins, Rig
 from .goals import Closeness, Goal, Yield
 from .picking import Picker
 from .racing import race
-from .reaching import FURTHEST, far_centre, is_nearer
+from .reaching import FURTHEST, far_centre, is_nearer, may_lie_far
 from .targets import Target
 
 MASK_ALLOWANCE_DB = 1.5  # how much further than the closest values those that meet the mask may be
@@ -73,7 +73,10 @@ class Search:
         """The best that was found near the exact values; or far off, if only there the limits are (nearly) met."""
         near = self._best()
         values = self._choices.values(near)
-        if not self._rig.under_test.design.limit or not self._fails(near):
+        if not any(may_lie_far(requirement) for requirement in self._requirements):
+            return values
+        missed = [r for r, check in self._judged(near).bounds.items() if check.outcome == "FAIL"]
+        if not any(map(may_lie_far, missed)):
             return values
         margins = Margins(self._rig, self._requirements, self._random, in_pieces=True)
         far = far_centre(self._rig, margins, self._centre, near)
@@ -81,7 +84,8 @@ class Search:
             return values
         self._look_around(far)
         best = self._best()
-        is_worth_it = not self._fails(best) or is_nearer(margins, best[None], near)[0]
+        lacks_a_margin = any(requirement.measure.analysis == "loop" for requirement in missed)
+        is_worth_it = not self._fails(best) or (lacks_a_margin and is_nearer(margins, best[None], near)[0])
         return self._choices.values(best) if is_worth_it else values
 
     def _best(self) -> Floats:

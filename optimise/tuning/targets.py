@@ -10,13 +10,14 @@ from ...base.arrays import HALF_POWER_DB, Flags, Floats, decibels
 from ...sim.analyses.benches import benches
 from ...sim.analyses.sweep import survey_for
 from ...sim.engines.simulators import Engine
-from ...sim.loops.ringing import clear_of
-from ...sim.verdicts.cases import judge_all
+from ...sim.loops.findings import LoopFinding
+from ...sim.loops.ringing import clear_up_to
 from ...spec.measures.bands import REAL_REACH, Bands, Span
 from ...spec.requirements.output import Output
 from ...spec.requirements.requirement import Requirement
 from ...spec.requirements.shape import unspoken_passbands, unspoken_stopbands
 from ...spec.under_test import CircuitUnderTest
+from ..case_study import loops_of
 
 FOLLOWED_DB = 20.0  # how far below its peak a curve is followed dB for dB
 _SHALLOWEST_STOPBAND_DB = 6.0  # a lesser dip between two passbands is ripple
@@ -90,23 +91,21 @@ def passing_spans(frequency_hz: Floats, size: Floats, depth_db: float = HALF_POW
 def targets(under_test: CircuitUnderTest, engine: Engine) -> list[Target]:
     """One for each output that gives any signal."""
     found = []
-    ringing_hz = _ringing_hz(under_test, engine)
+    ringing = _short_of_margin(under_test, engine)
     for output in under_test.outputs:
         limits = [r for r in under_test.demands if r.port == output.name] if under_test.design.limit else []
         if output.curve:
             found.append(_as_asked(under_test, output, limits, engine))
         else:
-            found.append(_as_drawn(under_test, output, limits, ringing_hz, engine))
+            found.append(_as_drawn(under_test, output, limits, ringing, engine))
     return [target for target in found if target.peak > 0]
 
 
-def _ringing_hz(under_test: CircuitUnderTest, engine: Engine) -> list[float]:
-    """Where a loop of the user's circuit has less margin than a limit asks for."""
+def _short_of_margin(under_test: CircuitUnderTest, engine: Engine) -> list[LoopFinding]:
+    """The loops of the user's circuit that have less margin than a limit asks for."""
     if under_test.prediction or not any(r.measure.analysis == "loop" for r in under_test.demands):
         return []
-    checks = judge_all(under_test, engine).bounds
-    missed = (check for r, check in checks.items() if r.measure.analysis == "loop" and check.outcome == "FAIL")
-    return [check.frequency_hz for check in missed if check.frequency_hz]
+    return [finding for each in under_test.judged_as for finding in loops_of(each, engine) if finding.is_short]
 
 
 def _as_asked(under_test: CircuitUnderTest, output: Output, limits: Sequence[Requirement], engine: Engine) -> Target:
@@ -126,7 +125,7 @@ def _as_drawn(
     under_test: CircuitUnderTest,
     output: Output,
     limits: Sequence[Requirement],
-    ringing_hz: Sequence[float],
+    ringing: Sequence[LoopFinding],
     engine: Engine,
 ) -> Target:
     """The bands are found in the drawn circuit's sweep: it passes where it is within 3 dB of its peak."""
@@ -134,8 +133,8 @@ def _as_drawn(
     frequency_hz, size = _drawn(under_test, output, whole, engine)
     if not size.max() > (_NOTHING if under_test.may_be_silent else 0):
         return Target(output, np.zeros_like, 0.0, whole, (), ())
-    if ringing_hz:  # a limit asks to be rid of that peak, so it is not to be kept
-        whole = _moved_into(clear_of(ringing_hz, frequency_hz, size), whole)
+    if clear_hz := clear_up_to(ringing, frequency_hz, size):  # a limit asks to be rid of that peak, so it is not kept
+        whole = Span(min(whole.low, clear_hz / REAL_REACH), min(whole.high, clear_hz))
         frequency_hz, size = _drawn(under_test, output, whole, engine)
         is_clear = inside(frequency_hz, [whole])
         frequency_hz, size = frequency_hz[is_clear], size[is_clear]
@@ -162,13 +161,6 @@ def _drawn(under_test: CircuitUnderTest, output: Output, whole: Span, engine: En
         bench, output.bands.reference_hz, [whole.low, whole.high], [whole], may_be_silent=under_test.may_be_silent
     )
     return trace.frequency_hz, np.abs(trace.response)
-
-
-def _moved_into(clear: Span, whole: Span) -> Span:
-    """The part of a span that is clear, or else a decade of what is."""
-    low = max(min(whole.low, clear.high / REAL_REACH), clear.low)
-    high = min(max(whole.high, clear.low * REAL_REACH), clear.high)
-    return Span(low, high)
 
 
 def _around(bands: Bands) -> Span:

@@ -29,6 +29,12 @@ class LoopFinding:
         return (self.loop.name, self.case) == (other.loop.name, other.case)
 
     @property
+    def is_short(self) -> bool:
+        """Whether it has less margin than a limit asks for."""
+        readings = {"phase-margin": self.phase_margin, "gain-margin": self.gain_margin}
+        return any(readings[r.measure.signal].value < r.bound for r in self.requirements if not r.at_most)
+
+    @property
     def is_of_interest(self) -> bool:
         """Whether a limit is about it, or it rings or oscillates."""
         return bool(self.requirements) or self.phase_margin.value < RINGS_DEGREES

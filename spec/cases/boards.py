@@ -1,6 +1,7 @@
 """The board in each case: the circuit with that case's settings, between that case's ends."""
 
 import math
+import statistics
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from ...netlists.own.ports import Driven
 from ...netlists.own.terminations import End, load_end
 from ...netlists.setups.ports import input_pair
 from ...netlists.spice.read import Netlist
-from ...netlists.spice.steps import TEMPERATURE, Chosen, Varies
+from ...netlists.spice.steps import TEMPERATURE, Chosen, Setting, Varies
 from ..case import Board, Case
 from ..requirements.output import Output
 from ..tables.design import Design
@@ -57,16 +58,25 @@ def with_cases(plain: CircuitUnderTest, netlist: Netlist | None = None, read: Re
 
 
 def typical(netlist: Netlist, design: Design) -> Netlist:
-    """The file as its board is bought and shown: at the middle of each step, and at 27 °C if cases vary that."""
+    """The file as its board is bought and shown: each stepped parameter midway, and at 27 °C if cases vary that."""
     steps = [step for step in netlist.steps if len(step.values) > 1 and not why_unfollowed(step, netlist)]
-    chosen = {}
+    chosen: dict[Setting, float] = {}
+    if any(step.setting == TEMPERATURE for step in steps) or any(table.temperature for table in design.case):
+        chosen[TEMPERATURE] = ROOM_CELSIUS
     for step in steps:
         setting = netlist.setting_for(step.setting)
         if setting and setting[0] is Varies.PARAMETER:
-            chosen[setting] = step.values[len(step.values) // 2]
-    if any(step.setting == TEMPERATURE for step in steps) or any(table.temperature for table in design.case):
-        chosen[TEMPERATURE] = ROOM_CELSIUS
+            middle = [statistics.median_low(step.values)] if len(step.values) > 2 else []
+            tried = [chosen | {setting: value} for value in (*middle, step.values[0], step.values[-1])]
+            chosen = max(tried, key=lambda each: _count_of_parts(netlist, each))  # at an end, some may be 0
     return netlist.with_settings(chosen)
+
+
+def _count_of_parts(netlist: Netlist, chosen: Chosen) -> int:
+    try:
+        return sum(e.kind in "RLC" and e.value > 0 for e in netlist.with_settings(chosen).circuit.elements)
+    except InputError:
+        return 0  # that is reported with its case's name
 
 
 def _boards(plain: CircuitUnderTest, cases: Sequence[Case], netlist: Netlist, read: Reader) -> Iterator[Board]:
@@ -105,9 +115,9 @@ def _outputs_between(outputs: Sequence[Output], driven: Driven) -> Iterator[Outp
         before = output.probe
         probe = replace(before, port=ends.port, source_ohms=ends.source_ohms)
         if not number:
-            probe = replace(probe, load_ohms=ends.load_ohms)
+            probe = replace(probe, load_ohms=ends.load_ohms, load_names=tuple(driven.load_end.names))
         elif math.isfinite(before.load_ohms) and (load := load_end(driven.circuit, probe.output)).resistors:
-            probe = replace(probe, load_ohms=load.ohms)
+            probe = replace(probe, load_ohms=load.ohms, load_names=tuple(load.names))
         curve = output.curve
         if curve and output.is_passive_two_port and probe.terminated:
             curve = curve.scaled(before.transducer_scale / probe.transducer_scale)

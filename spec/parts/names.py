@@ -41,7 +41,7 @@ def name_mistakes(builder: Builder) -> Iterator[str]:
     for name in design.values:
         if name in builder.terminations and name not in names:
             yield f"[values] {quoted(name)} is a termination; set it with [circuit] source or load"
-        elif name not in names:
+        elif name not in names and name not in builder.ideal.shorted:
             yield f"[values] this circuit has no part {quoted(name)}; {suggestion(name, names)}"
     for name in design.parts.model:
         if name not in names:

@@ -288,3 +288,17 @@ def test_a_synthesised_ladder_without_one_capacitor():
 def test_a_tempco_of_either_sign_is_refused():
     with pytest.raises(polebench.InputError, match="no one sign"):
         own(DIVIDER, LOUD, parts={"tempco": "±100 ppm/C"})
+
+
+def test_check_does_not_pass_a_step_of_a_load_that_it_replaces():
+    against = own(DIVIDER, LOUD, load="1k")
+    result = polebench.check(saved("stepped.cir", f"A\n{DIVIDER}.step RL list 1k 10\n.end\n"), against=against)
+    assert result.outcome == "NOT JUDGED"
+
+
+@pytest.mark.parametrize(("steps", "listed"), [("100n 105n 95n", 100e-9), ("1n 0", 1e-9), ("0 1n", 1e-9)])
+def test_a_stepped_part_is_listed_midway_and_never_at_nothing(steps, listed):
+    cards = f"{DIVIDER}C1 out 0 {{c}}\n.step param c list {steps}\n"
+    result = validated(own(cards, LOUD, drive="1 V", parts={"rating": {"C1": "50 V"}}))
+    assert result.passed, result.error
+    assert result.synthesis.values["C1"] == pytest.approx(listed)

@@ -180,3 +180,14 @@ def test_a_loss_into_a_resistor_that_is_not_named_as_a_load_is_warned_of():
     limit = {"of": "loss", "port": "out2", "max": "20 dB", **KILOHERTZ}
     (warning,) = polebench.synthesise(own(STAR.replace("RL2", "R7"), limit, output="out")).warnings
     assert "R7" in warning
+
+
+def test_the_load_that_is_taken_out_is_the_one_that_was_put_there():
+    cards = "VCC vcc 0 12\nV1 in 0 AC 1\nG1 c 0 in 0 1m\nRL vcc c 4.7k\nC1 c out 1\nR5 out 0 4.7k\n"
+    result = validated(own(cards, {"of": "impedance", "port": "out", "max": "3k", **KILOHERTZ}, load="10k"))
+    assert check_of(result, "most impedance").value == pytest.approx(2350)
+
+
+def test_a_synthesised_ladders_load_does_not_show_in_its_impedance():
+    limit = {"of": "impedance", "port": "out", "min": 49.9, "max": 50.1, **KILOHERTZ}
+    assert polebench.tolerance(design(limit=[limit], parts={"tolerance": {"RL": "5%"}}), trials=200).yield_ == 1

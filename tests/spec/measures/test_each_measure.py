@@ -100,3 +100,10 @@ def test_the_peak_of_a_stage_that_rings_is_not_taken_for_its_passband():
     written = polebench.new_from(saved("tia.cir", f"A stage\n{transimpedance('0.05p')}.end\n"))
     saved("tia.cir", f"A stage\n{transimpedance('1.2p')}.end\n")
     assert validated(written).passed
+
+
+def test_a_filters_own_resonance_is_still_its_passband():
+    cards = "V1 in 0 AC 1\nR1 in a 8k\nR2 a 0 40.2\nC1 a m 1n\nC2 a out 1n\nR3 m out 16k\nXU1 0 m out AMP\n"
+    limits, _ = offered(saved("mfb.cir", f"A band-pass\n{cards}{MODEL}.end\n"))
+    (floor,) = (limit["min"] for limit in limits if limit["of"] == "gain" and "min" in limit)
+    assert float(floor.removesuffix(" dB")) > -20
