@@ -88,8 +88,7 @@ def test_a_stage_with_a_bias_point_is_retuned_within_its_budget(monkeypatch):
 
 def test_a_filter_is_not_given_up_for_a_limit_on_level_that_it_cannot_meet():
     limit = {"of": "gain", "from": "10 Hz", "to": "1 kHz", "min": "0 dB"}
-    found = polebench.tune(
-        own("V1 in 0 AC 1\nR1 in out 1k\nC1 out 0 100n\nRL out 0 100k\n", limit, parts={"series": "E12"})
-    )
+    path = saved("rc.cir", "An RC\nV1 in 0 AC 1\nR1 in out 1k\nC1 out 0 100n\nRL out 0 100k\n.end\n")
+    found = polebench.tune(polebench.design(file=str(path), limit=[limit], parts={"series": "E12"}))
     assert not found.passed
     assert found.tuned.values["R1"][0] > 500
