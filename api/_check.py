@@ -89,7 +89,7 @@ def _in_its_case(wanted: CircuitUnderTest, name: str | None) -> CircuitUnderTest
         raise InputError(
             f"{label}: --case: a measurement is of one case; name one of {listing(quoted(c.name) for c in cases)}"
         )
-    return next(each for each in wanted.cases if each.case == cases[0])
+    return wanted.cases_by_name[cases[0].name]
 
 
 def _nets(source: str | None, output: str | None) -> tuple[str, ...]:

@@ -16,6 +16,11 @@ def takes_a_prefix(unit: str) -> bool:
     return unit in _PREFIXED
 
 
+def typed(value: float, unit: str, digits: int = 4) -> str:
+    """A quantity as one types it into a design file."""
+    return show(value, unit, digits).replace("µ", "u").replace("Ω", "ohm").replace("°", "deg")
+
+
 def show(value: float, unit: str = "", digits: int = 4) -> str:
     """A value with its unit, and an SI prefix where the unit takes one."""
     if unit == SHARE:

@@ -47,6 +47,7 @@ _PER_ROOT_HERTZ = ("", "/√hz", "/rthz", "/sqrthz", "/sqrt(hz)", "/roothz")
 NOISE_VOLTAGE = Kind("a noise voltage", "V/√Hz", {f"v{per}": 1.0 for per in _PER_ROOT_HERTZ}, "4 nV/rtHz", 1e-12, 1e-4)
 NOISE_CURRENT = Kind("a noise current", "A/√Hz", {f"a{per}": 1.0 for per in _PER_ROOT_HERTZ}, "1 pA/rtHz", 1e-18, 1e-7)
 WARMING = Kind("a rise in temperature", "°C", _spelled("°c c k degc"), "40 C", 1, 300, prefixed=False)
+ZERO_CELSIUS = 273.15  # in kelvin
 CELSIUS = Kind("a temperature", "°C", _spelled("°c c degc celsius"), "70 C", -273, 1000, prefixed=False)
 KELVIN = Kind("a temperature", "K", _spelled("k kelvin"), "300 K", 0.15, 1273, prefixed=False)
 _PER_DEGREE = {f"{share}/{degree}": size for share, size in (("ppm", 1e-6), ("%", 0.01)) for degree in ("c", "°c", "k")}

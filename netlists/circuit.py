@@ -174,6 +174,11 @@ class Circuit:
         return [element for element in self.elements if element.kind in "VI" and element.value]
 
     @property
+    def supplies(self) -> list[Element]:
+        """Its own sources of DC volts; not those inside a subcircuit."""
+        return [e for e in self.elements if e.kind == "V" and "dc" in dict(e.options) and "." not in e.name]
+
+    @property
     def shorted(self) -> list[str]:
         """The resistors of 0 Ω, by the names that their file gives them."""
         wires = (element.name.rpartition(".") for element in self.elements if "wire" in dict(element.options))

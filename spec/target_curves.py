@@ -12,7 +12,7 @@ from .tables.limit import Limit
 _MOST_POINTS = 20_000
 
 
-def named_curve(written: str) -> str | None:
+def _named_curve(written: str) -> str | None:
     """The named curve that a word spells; None for a file's name."""
     return next((name for name in NAMED_CURVES if plain(name) == plain(written) and "." not in written), None)
 
@@ -22,7 +22,7 @@ def read_target(limit: Limit, folder: Path) -> TargetCurve:
     from ..measurements.files import read_measurement  # late, since few designs name a file
 
     assert limit.curve is not None
-    if name := named_curve(limit.curve):
+    if name := _named_curve(limit.curve):
         return TargetCurve(name, limit.at)
 
     path = folder / limit.curve.replace("\\", "/")

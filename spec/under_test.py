@@ -137,7 +137,7 @@ class CircuitUnderTest(Displayed):
     @property
     def is_driven_by_current(self) -> bool:
         """Whether its source is a current."""
-        return any(element.kind == "I" and element.value for element in self.builder.ideal.elements)
+        return any(driver.kind == "I" for driver in self.builder.ideal.drivers)
 
     @property
     def values(self) -> dict[str, float]:
@@ -208,7 +208,7 @@ class CircuitUnderTest(Displayed):
         """What the as-built verdict is about: its cases, or else itself."""
         return self.cases or (self,)
 
-    @property
+    @cached_property
     def demands(self) -> tuple[Requirement, ...]:
         """The requirements of the as-built verdict, in every case."""
         return tuple(requirement for each in self.judged_as for requirement in each.real_requirements)

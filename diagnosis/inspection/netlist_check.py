@@ -1,21 +1,19 @@
 """A user's netlist: its response, its poles and zeros, and its verdict against a design."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ...base.errors import InputError, SimulatorError
 from ...base.text import quoted
 from ...measurements.measurement import Measurement
 from ...netlists.circuit import GROUND, Circuit
-from ...netlists.own.other_ends import between
-from ...netlists.own.ports import Driven, Ends, drive
+from ...netlists.own.ports import Driven, drive
 from ...netlists.own.terminations import load_end, with_load_ohms
-from ...netlists.own_parts import own_parts, typical_frequency
+from ...netlists.own_parts import typical_frequency
 from ...netlists.probe import Probe
 from ...netlists.spice.read import Netlist
 from ...sim.analyses.benches import anonymous_bench
-from ...sim.analyses.checks import AS_BUILT, SPECIFICATION, Check, not_judged, outcome, unjudged
+from ...sim.analyses.checks import AS_BUILT, SPECIFICATION, Check, not_judged, outcome
 from ...sim.analyses.roots import roots_of
 from ...sim.analyses.stability import bench_stability
 from ...sim.analyses.summary import summarise
@@ -25,32 +23,15 @@ from ...sim.engines.simulators import Engine
 from ...sim.poles.eigenvalues import rough_poles
 from ...sim.verdicts.cases import naming_the_case
 from ...sim.verdicts.judging import Judged, judge_built, judge_ideal
-from ...spec.case import Case
-from ...spec.cases.listing import chosen_cases, list_cases, why_unfollowed
 from ...spec.measures.bands import Span
-from ...spec.parts.building import drift_of
 from ...spec.under_test import CircuitUnderTest
 from ..diagnose import diagnose
+from .netlist_cases import InCase, at_each_step, ends_of, in_each_case, left_out
 from .result import CheckResult
 from .stepped_warnings import ringing, unstable_steps
 
 _WIDE_HZ = (0.1, 1e10)
-_SAME_END = 0.02  # a termination's drift with heat is no other end
-_MOST_STEPS_ALONE = 12
 _BEYOND_THE_POLES = 100.0
-
-
-@dataclass(frozen=True)
-class _InCase:
-    """The design and the netlist in one case. Unless it `is_as_designed`, the design's pots stand elsewhere.
-
-    `undone` has the resistors that the case changes, and that the design's ends then replace.
-    """
-
-    asked: CircuitUnderTest
-    driven: Driven
-    is_as_designed: bool = True
-    undone: tuple[str, ...] = ()
 
 
 def check_netlist(
@@ -68,21 +49,21 @@ def check_netlist(
     It is judged at each of its own steps, in each of the design's cases; or just in those that `case` names.
     """
     own = drive(netlist, source, output)
-    placed = drive(netlist, source, output, _ends_of(against)) if against else own
+    placed = drive(netlist, source, output, ends_of(against)) if against else own
     shown = placed if own.is_bare else own
     notes = [*shown.notes, *placed.notes, engine.notice]
     if own.is_bare and not against and not own.probe.source_ohms:
         notes.append("It is driven from 0 Ω and has only its own load; a design file can give it terminations.")
     notes += [f"{step.place}: the curves are of the first step." for step in netlist.steps if step.count > 1]
-    in_cases = list(_in_cases(netlist, against, source, output, case, exact=exact)) if against else []
+    in_cases = list(in_each_case(netlist, against, source, output, case, exact=exact)) if against else []
     try:
         result = _described(netlist, shown, engine, notes, warn=against is None)
         if against:
-            in_cases = in_cases or [_InCase(replace(against, boards=()), placed)]
+            in_cases = in_cases or [InCase(replace(against, boards=()), placed)]
             result = _judged(result, against, in_cases, netlist, engine, notes, exact=exact, is_one_case=bool(case))
             boards = {each.asked.case_name: each.driven for each in in_cases}
         else:
-            boards = _at_each_step(netlist, source, output, notes)
+            boards = at_each_step(netlist, source, output, notes)
             notes += unstable_steps(boards, engine, _unit_hz(netlist))
         notes += ringing(
             boards or {"": shown},
@@ -136,21 +117,6 @@ def _described(netlist: Netlist, driven: Driven, engine: Engine, notes: list[str
     )
 
 
-def _at_each_step(netlist: Netlist, source: str | None, output: str | None, notes: list[str]) -> dict[str, Driven]:
-    """None, if the steps cannot all be taken: the first is still worth showing."""
-    try:
-        cases = list_cases((), netlist, str(netlist.file))
-        if len(cases) > _MOST_STEPS_ALONE:
-            notes.append(
-                f"Stability was looked at in {_MOST_STEPS_ALONE} of its {len(cases):,} steps; validate takes all."
-            )
-            cases = [cases[index * (len(cases) - 1) // (_MOST_STEPS_ALONE - 1)] for index in range(_MOST_STEPS_ALONE)]
-        return {case.name: drive(netlist.with_settings(case.chosen), source, output) for case in cases}
-    except InputError as error:
-        notes.append(f"Only the first step was looked at: {error}.")
-        return {}
-
-
 def _span_of_interest(circuit: Circuit, unit_hz: float, notes: list[str]) -> tuple[float, float]:
     poles = rough_poles(circuit, unit_hz) if circuit.is_linear else None
     span = _WIDE_HZ
@@ -158,13 +124,6 @@ def _span_of_interest(circuit: Circuit, unit_hz: float, notes: list[str]) -> tup
         span = float(abs(poles).min() / _BEYOND_THE_POLES), float(abs(poles).max() * _BEYOND_THE_POLES)
     notes.append(f"It gives no span for an AC analysis, so {Span(*span)} was swept.")
     return span
-
-
-def _ends_of(against: CircuitUnderTest) -> Ends:
-    """An op-amp's design that names no load leaves the netlist its own."""
-    probe = against.probe
-    any_load = against.main.gain_from == "feedback" and math.isinf(probe.load_ohms)
-    return Ends(probe.source_ohms, None if any_load else probe.load_ohms)
 
 
 def _benches(against: CircuitUnderTest, driven: Driven, engine: Engine, notes: list[str]) -> dict[str, Bench]:
@@ -192,54 +151,10 @@ def _benches(against: CircuitUnderTest, driven: Driven, engine: Engine, notes: l
     return found
 
 
-def _in_cases(
-    netlist: Netlist,
-    against: CircuitUnderTest,
-    source: str | None,
-    output: str | None,
-    named: str | None,
-    *,
-    exact: bool,
-) -> Iterator[_InCase]:
-    """The design and the netlist, in each case."""
-    design = against.design
-    cases = list_cases(() if exact else design.case, netlist, f"{netlist.file}, against {design.label}")
-    for case in chosen_cases(cases, named, design.label):
-        asked = against if exact else _likest(against, case)
-        changed = netlist.with_settings(case.chosen)
-        placed = drive(changed, source, output, _ends_of(asked))
-        driven = between(placed, case.source_ohms, case.load_ohms)
-        parts = own_parts(driven.circuit, netlist.vendor_models, (*driven.source_end.names, *driven.load_end.names))
-        drifted = {part.name: part.value * drift_of(part, design, driven.circuit.celsius) for part in parts}
-        is_the_same = asked.case is not None and asked.case.chosen == case.chosen
-        yield _InCase(
-            replace(asked, boards=(), case=case, unfollowed=()),
-            replace(driven, circuit=driven.circuit.with_values(drifted)),
-            is_as_designed=is_the_same or not against.builder.stepped,
-            undone=tuple(sorted(_moved(netlist.circuit, changed.circuit) & _moved(placed.circuit, changed.circuit))),
-        )
-
-
-def _moved(one: Circuit, other: Circuit) -> set[str]:
-    """The other's resistors that the one lacks, or has with another value."""
-    ohms = {element.name: element.value for element in one.elements}
-    resistors = (element for element in other.elements if element.kind == "R")
-    return {e.name for e in resistors if not math.isclose(ohms.get(e.name, 0), e.value, rel_tol=_SAME_END)}
-
-
-def _likest(against: CircuitUnderTest, case: Case) -> CircuitUnderTest:
-    """The design in the one of its own cases that has most labels in common with this one; or else in none."""
-    same = against.cases_by_name.get(case.name)
-    labels = set(case.labels)
-    return same or max(
-        (against, *against.cases), key=lambda each: len(labels & set(each.case.labels)) if each.case else 0
-    )
-
-
 def _judged(
     result: CheckResult,
     against: CircuitUnderTest,
-    in_cases: list[_InCase],
+    in_cases: list[InCase],
     netlist: Netlist,
     engine: Engine,
     notes: list[str],
@@ -260,7 +175,7 @@ def _judged(
             result = replace(result, synthesis=against, judged=judged.trace, sweeps=judged.by_view)
         checks += own
     verdict = SPECIFICATION if exact else AS_BUILT
-    checks += _left_out(against, in_cases, netlist, verdict, is_one_case=is_one_case)
+    checks += left_out(against, in_cases, netlist, verdict, is_one_case=is_one_case)
     result = replace(result, checks=tuple(checks))
 
     trace = result.judged
@@ -298,18 +213,3 @@ def _in_one_case(
     if not exact:
         checks += judged.others
     return judged, [replace(check, case=against.case_name) for check in checks]
-
-
-def _left_out(
-    against: CircuitUnderTest, in_cases: list[_InCase], netlist: Netlist, verdict: str, *, is_one_case: bool
-) -> list[Check]:
-    """A check that is not judged, for each step that could not be taken, and each limit whose cases it lacks."""
-    doubts = [f"{step.place}: {why}" for step in netlist.steps if (why := why_unfollowed(step, netlist))]
-    for name in (name for each in in_cases for name in each.undone):
-        doubts.append(
-            f"the design's end replaces {quoted(name)}, which the cases change; give them load or source instead"
-        )
-    if verdict == AS_BUILT and not is_one_case:
-        unheld = (limit for limit in against.design.limit if not any(each.asked.holds(limit) for each in in_cases))
-        doubts += [f"the netlist has no case {quoted(limit.case[0])}" for limit in unheld]
-    return [unjudged("every case", verdict, why) for why in dict.fromkeys(doubts)]

@@ -165,8 +165,8 @@ def _on_margins(in_cases: Sequence[Sequence[LoopFinding]]) -> list[Suggestion]:
     margins: dict[tuple[str, str], list[float]] = {}
     for findings in in_cases:
         for finding in findings:
-            margins.setdefault((finding.loop.part, "phase-margin"), []).append(finding.phase_margin.value)
-            margins.setdefault((finding.loop.part, "gain-margin"), []).append(finding.gain_margin.value)
+            for of, reading in finding.margins.items():
+                margins.setdefault((finding.loop.part, of), []).append(reading.value)
 
     found = []
     for (name, of), values in margins.items():

@@ -131,7 +131,7 @@ def on_the_bench(against: CircuitUnderTest, circuit: Circuit, ohms: tuple[float,
 
 def _between(circuit: Circuit, probe: Probe, ohms: tuple[float, float]) -> tuple[Circuit, Probe, list[str]]:
     """The circuit with other ends, its probe, and the names of the resistors that make those ends."""
-    driver = next(element for element in circuit.elements if element.kind in "VI" and element.value)
+    driver = circuit.drivers[0]
     if driver.kind != "V":
         return circuit, probe, []
     source, port = source_end(circuit, driver, guess=probe.source_ohms > 0)

@@ -39,7 +39,7 @@ def opamps(circuit: Circuit) -> list[str]:
     return [*models, *ours, *(element.name for element in drawn if _is_an_opamps_source(element, circuit))]
 
 
-def inside(package: Package, circuit: Circuit) -> list[Element]:
+def _inside(package: Package, circuit: Circuit) -> list[Element]:
     """A package's elements."""
     return [element for element in circuit.elements if element.name.startswith(f"{package.name}.")]
 
@@ -51,7 +51,7 @@ def _outside_models(circuit: Circuit) -> list[Element]:
 
 
 def _amplifies(package: Package, circuit: Circuit) -> bool:
-    kinds = [element.kind for element in inside(package, circuit)]
+    kinds = [element.kind for element in _inside(package, circuit)]
     has_gain = any(kind in _CONTROLLED for kind in kinds) or sum(kind in _TRANSISTORS for kind in kinds) > 1
     return has_gain and len(package.pins) >= _LEAST_PINS
 
@@ -69,7 +69,7 @@ def has_no_bandwidth(name: str, circuit: Circuit) -> bool:
     """Whether an op-amp is as fast as can be: a model that stores no energy, or a vast gain with no pole of its own."""
     for package in circuit.packages:
         if package.name == name:
-            return all(element.kind in "RVIEFGH" for element in inside(package, circuit))
+            return all(element.kind in "RVIEFGH" for element in _inside(package, circuit))
 
     source = next(element for element in circuit.elements if element.name == name)
     if source.kind != "E" or abs(source.value) < _LEAST_GAIN:
@@ -104,7 +104,7 @@ def _is_a_buffered_pole(island: set[str], circuit: Circuit, buffers: str) -> boo
 
 def pins_of(package: Package, circuit: Circuit) -> dict[str, Leg]:
     """Each pin that is not grounded, with its terminals. Those of the real parts that were added inside count too."""
-    touched = {element.name: element.touched for element in inside(package, circuit)}
+    touched = {element.name: element.touched for element in _inside(package, circuit)}
     found = {}
     for pin, read in package.pins:
         nets = [touched[name][place] for name, place in read if name in touched]

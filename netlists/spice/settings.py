@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from ...base.errors import InputError
+from ...base.quantity import ZERO_CELSIUS
 from ...base.text import quoted
 from ..circuit import GROUND, ROOM_CELSIUS, Circuit
 from . import vocabulary
@@ -14,7 +15,6 @@ from .expression import ExpressionError, Scope
 from .steps import TEMPERATURE, Chosen, Varies, temperature_words
 
 _TRUTHS = {"true": "1", "false": "0"}
-_ABSOLUTE_ZERO = -273.15
 
 
 @dataclass
@@ -116,7 +116,7 @@ def _read_directive(card: Card, settings: Settings, scope: Scope, notes: list[st
 
 
 def _celsius(value: float, card: Card) -> float:
-    if value <= _ABSOLUTE_ZERO:
+    if value <= -ZERO_CELSIUS:
         raise card.error("this temperature is not above absolute zero; give it in °C")
     return value
 

@@ -53,11 +53,11 @@ def wiper_of(reference: str) -> str:
 
 def first_values(cards: list[Card]) -> dict[str, str]:
     """The first value of each parameter that a .step varies, as it is written."""
-    stepped = (step_words(card) for card in cards if card.head == ".step" and not temperature_words(card))
+    stepped = (_step_words(card) for card in cards if card.head == ".step" and not temperature_words(card))
     return {words[1].lower(): words[2] for words in stepped if len(words) >= 3 and words[0].lower() == "param"}
 
 
-def step_words(card: Card) -> list[str]:
+def _step_words(card: Card) -> list[str]:
     """A .step's words, but for those that say how its values are spaced."""
     words = [word for word in card.words[1:] if word.lower() not in _SPACINGS]
     pieces = (piece for word in words for piece in word.split("=", 1))
@@ -68,7 +68,7 @@ def temperature_words(card: Card) -> list[str]:
     """The temperatures on a .temp line or a `.step temp` line; none on any other."""
     if card.head == ".temp":
         return re.findall(r"\{.*?\}|'.*?'|[^\s=,]+", card.text)[1:]
-    words = step_words(card) if card.head == ".step" else []
+    words = _step_words(card) if card.head == ".step" else []
     heads = [word.lower() for word in words[:2]]
     if heads == ["param", "temp"]:  # to LTspice the temperature is a parameter
         return words[2:]
@@ -109,7 +109,7 @@ def _subject(card: Card, scope: Scope) -> tuple[Setting, str, list[str]]:
     """What a line varies, its name as written, and the words that give its values."""
     if temperatures := temperature_words(card):
         return TEMPERATURE, "", temperatures
-    name, *words = step_words(card) or [""]
+    name, *words = _step_words(card) or [""]
     if name.lower() == "param" and words:
         return (Varies.PARAMETER, words[0].lower()), words[0], words[1:]
     if scope.has_parameter(name.lower()):

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import tomlkit
 
+from ...base.display import typed
 from ...base.text import one_line
 from ...diagnosis.inspection.present_limits import Suggestion
 from ...netlists.own.guesses import pair_name
 from ...netlists.own.ports import Driven, Ends
 from ...spec.measures.table import MEASURES
-from .tuned_design import typed
 
 _PARTS = """\
 # With tolerances, validate also finds the yield. With a series, `polebench tune` picks the values.

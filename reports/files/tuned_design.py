@@ -7,7 +7,7 @@ from typing import Any
 
 import tomlkit
 
-from ...base.display import UNITS, show
+from ...base.display import UNITS, typed
 from ...spec.tables.design import Design
 from ...spec.tables.fields import plain
 from ...spec.tables.section import by_path
@@ -31,11 +31,6 @@ def design_toml(tuned: CircuitUnderTest, folder: Path) -> str:
             values[part.name] = written if len(written) > 1 else written[0]
     _repoint_files(document, design, folder)
     return tomlkit.dumps(document).replace(_MARK_LINE, "").rstrip("\n") + "\n" + _MARK_LINE
-
-
-def typed(value: float, unit: str, digits: int) -> str:
-    """A quantity as one types it into a design file."""
-    return show(value, unit, digits).replace("µ", "u").replace("Ω", "ohm")
 
 
 def seen_from(file: Path, folder: Path) -> str:

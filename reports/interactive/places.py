@@ -60,11 +60,10 @@ def _in_a_loop(check: Check, result: DesignResult | CheckResult) -> Place | None
     study = result.simulation.study if isinstance(result, DesignResult) and result.simulation else None
     for name, group in plotted_loops(study.loops if study else ()).items():
         for finding in group:
-            readings = {"gain-margin": finding.gain_margin, "phase-margin": finding.phase_margin}
             for requirement in (each for each in finding.requirements if each.label == check.label):
                 signal = requirement.measure.signal
-                if readings[signal].frequency_hz == check.frequency_hz:
-                    return Place(name, check.frequency_hz, check.case, list(readings).index(signal))
+                if finding.margins[signal].frequency_hz == check.frequency_hz:
+                    return Place(name, check.frequency_hz, check.case, 0 if signal == "gain-margin" else 1)
     return None
 
 

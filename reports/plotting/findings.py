@@ -15,7 +15,7 @@ from ...spec.measures.bands import Span
 from ..drawing.colours import INK, LIMIT, PREDICTED, SIMULATED
 from ..tables.findings import picture_names
 from .levels import Figures
-from .style import curve, finished, forbid, new_axes, over_frequency
+from .style import as_text, curve, finished, forbid, new_axes, over_frequency
 
 if TYPE_CHECKING:
     from ...sim.noise.findings import NoiseFinding
@@ -40,7 +40,7 @@ def findings_figures(findings: "Findings") -> Figures:
 
 def _time(finding: "TimeFinding") -> Figure:
     title = f"Envelope of a {finding.name}" if finding.carrier_hz else f"Response to a {finding.name}"
-    axes = new_axes(_as_text(title), "Of the final value")
+    axes = new_axes(as_text(one_line(title)), "Of the final value")
     time = finding.waveform.time_s
     values = finding.waveform.values[0]
     within, settled_s = min(finding.settling_times_s.items())
@@ -73,7 +73,7 @@ def _noise(finding: "NoiseFinding") -> Figure:
     span = Span(f[0], f[-1])
     is_linear = finding.span.open_low
     on_the_figure = [r for r in finding.requirements if r.measure.signal == "noise-figure"]
-    place = _as_text(finding.name.removeprefix("noise"))
+    place = as_text(one_line(finding.name.removeprefix("noise")))
     if finding.figure_db is None or not on_the_figure:
         axes = over_frequency(f"Noise at the output{place}", "Density (nV/√Hz)", span, linear=is_linear)
         seen = curve(axes, f, finding.volts_per_root_hz * 1e9, "all sources", SIMULATED)
@@ -124,14 +124,14 @@ def _stress(axes: Axes, power: "PowerFinding", signal: str, unit: str, curves: d
         color = colormaps["tab10"](number)
         for index, span in enumerate(power.spans):
             inside = (power.frequency_hz >= span.low) & (power.frequency_hz <= span.high)
-            label = "_" if index else _as_text(name)
+            label = "_" if index else as_text(one_line(name))
             marker = "o" if span.low == span.high else ""
             axes.plot(
                 power.frequency_hz[inside], values[inside], color=color, linewidth=1.3, marker=marker, label=label
             )
         for limit in power.requirements:
             if limit.part == name and limit.measure.signal == signal and limit.bound < _NEAR * highest:
-                limited.setdefault((limit.bound, limit.span.low, limit.span.high), []).append(_as_text(name))
+                limited.setdefault((limit.bound, limit.span.low, limit.span.high), []).append(as_text(one_line(name)))
     for (bound, low, high), names in limited.items():
         axes.plot([low, high], [bound, bound], "--", color=INK, linewidth=0.9)
         words = f"limit of {', '.join(names)}"
@@ -139,8 +139,3 @@ def _stress(axes: Axes, power: "PowerFinding", signal: str, unit: str, curves: d
     axes.set_ylim(0, 1.2 * max([highest, *(bound for bound, _, _ in limited)]))
     axes.yaxis.set_major_locator(MaxNLocator(4))
     axes.yaxis.set_major_formatter(EngFormatter(unit))
-
-
-def _as_text(name: str) -> str:
-    """A user's name that Matplotlib will not take for a formula."""
-    return one_line(name).replace("$", r"\$")

@@ -19,7 +19,7 @@ from ..tables.further_limits import further_limits
 from . import plots
 from .levels import Figures
 from .overlays import pens
-from .style import Bound, curve, finished, forbid, over_frequency
+from .style import Bound, as_text, curve, finished, forbid, over_frequency
 from .views import shown_bands
 
 Sweeps = Mapping[View, Trace]
@@ -118,7 +118,7 @@ def _title(under_test: CircuitUnderTest, requirement: Requirement) -> str:
     if not place and len(under_test.outputs) > 1:
         place = f"at {requirement.port}"
     title = f"{word[0].upper()}{word[1:]} {place}".strip()
-    return f"{title}, against its limits".replace("$", r"\$")
+    return as_text(f"{title}, against its limits")
 
 
 def _quantity(requirement: Requirement) -> str:
@@ -159,8 +159,8 @@ def _bounds(requirement: Requirement) -> list[Bound]:
 
 
 def _range(seen: Sequence[float], bounds: Sequence[float], unit: str) -> tuple[float, float]:
-    bottom = min(*seen, *bounds, seen[0])
-    top = max(*seen, *bounds, seen[0])
+    bottom = min([*seen, *bounds])
+    top = max([*seen, *bounds])
     if unit == "dB" and bounds:
         bottom = max(bottom, min(min(bounds), max(seen)) - _MOST_DEPTH_DB)
         top = min(top, max(max(bounds), min(seen)) + _MOST_DEPTH_DB)

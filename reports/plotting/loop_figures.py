@@ -15,7 +15,7 @@ from ..drawing.colours import INK, SIMULATED
 from ..tables.loops import plotted_loops
 from .levels import Figures
 from .overlays import Pen, pens
-from .style import Bound, Plot, curve, finished, forbid, over_frequency
+from .style import Bound, Plot, as_text, curve, finished, forbid, over_frequency
 
 _BELOW = 1e4  # times under the lowest crossing
 _ABOVE = 30.0
@@ -25,7 +25,7 @@ _DEPTH_DB = (-80.0, 140.0)
 
 
 def loop_figures(loops: Sequence[LoopFinding], cases: int) -> Figures:
-    """One for each loop that a limit or a warning is about, in a design with so many cases."""
+    """One for each loop that is of interest, in a design with so many cases."""
     return {name: _figure(group, cases) for name, group in plotted_loops(loops).items()}
 
 
@@ -33,7 +33,7 @@ def _figure(group: Sequence[LoopFinding], cases: int) -> Figure:
     (worst,) = worst_of_each(group)
     by_case = {finding.case: finding for finding in group}
     span = _span(group)
-    name = one_line(worst.loop.name, 40).replace("$", r"\$")
+    name = as_text(one_line(worst.loop.name, 40))
     figure = Figure(figsize=(6.4, 5.6))
     upper = over_frequency(f"Loop gain round {name}", "Gain (dB)", span, figure=figure)
     lower = over_frequency("", "Phase (degrees)", span, figure=figure)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...base.text import one_line
 from ..drawing.colours import CASES, OTHER_CASES, SIMULATED
+from .style import as_text
 
 _LONGEST_LABEL = 60
 
@@ -29,5 +30,5 @@ def pens(cases: Sequence[str], worst: str, total: int) -> list[Pen]:
 
 
 def _label(case: str) -> str:
-    """Matplotlib reads dollars as mathematics, and hides a label that begins with an underscore."""
-    return one_line(case, _LONGEST_LABEL).replace("$", r"\$").lstrip("_") or "case"
+    """Matplotlib hides a label that begins with an underscore."""
+    return as_text(one_line(case, _LONGEST_LABEL)).lstrip("_") or "case"

@@ -60,6 +60,11 @@ def new_axes(title: str, label: str, left: float = 0.125, figure: Figure | None 
     return axes
 
 
+def as_text(words: str) -> str:
+    """Words that may hold a user's name, so that Matplotlib will not take them for a formula."""
+    return words.replace("$", r"\$")
+
+
 def set_title(axes: Axes, title: str) -> None:
     """The plot's heading."""
     axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK, y=1.0)

@@ -95,7 +95,7 @@ class Gauge(Protocol):
 
 def driver(circuit: Circuit) -> Element:
     """The one source that drives it."""
-    return next(element for element in circuit.elements if element.kind in "VI" and element.value)
+    return circuit.drivers[0]
 
 
 def swept(circuit: Circuit, nodes: Sequence[str], segments: Sequence[Segment], engine: Engine) -> Volts:

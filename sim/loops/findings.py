@@ -29,10 +29,14 @@ class LoopFinding:
         return (self.loop.name, self.case) == (other.loop.name, other.case)
 
     @property
+    def margins(self) -> dict[str, Reading]:
+        """Both, by the kind of limit that bounds each."""
+        return {"phase-margin": self.phase_margin, "gain-margin": self.gain_margin}
+
+    @property
     def is_short(self) -> bool:
         """Whether it has less margin than a limit asks for."""
-        readings = {"phase-margin": self.phase_margin, "gain-margin": self.gain_margin}
-        return any(readings[r.measure.signal].value < r.bound for r in self.requirements if not r.at_most)
+        return any(self.margins[r.measure.signal].value < r.bound for r in self.requirements if not r.at_most)
 
     @property
     def is_of_interest(self) -> bool:

@@ -55,15 +55,14 @@ def _of_a_package(package: Package, circuit: Circuit, engine: Engine, unit_hz: f
     supplies = _supplies(legs, circuit, engine, has_both=len(package.pins) >= _FEWEST_PINS_WITH_SUPPLIES)
     is_plain = bool(named) and len(package.pins) - len(supplies) <= _MOST_PINS_OF_ONE_OUTPUT
     tried = [node for node in legs if node not in supplies]
-    gains = None if is_plain else _gains(legs, tried, circuit, engine, unit_hz)
+    gains = None if is_plain or len(tried) < 2 else _gains(legs, tried, circuit, engine, unit_hz)
     found = [] if gains is None else list(_amplified(gains, tried, named))
     return {nodes[0]: tuple(legs[node] for node in nodes) for nodes in found or [named] if nodes}
 
 
 def _is_held(net: str, circuit: Circuit) -> bool:
     """Whether it is ground, or a supply."""
-    supplies = (e.nodes for e in circuit.elements if e.kind == "V" and "dc" in dict(e.options) and "." not in e.name)
-    return net == GROUND or any({*nodes} == {net, GROUND} for nodes in supplies)
+    return net == GROUND or any({*supply.nodes} == {net, GROUND} for supply in circuit.supplies)
 
 
 def _supplies(legs: dict[str, Leg], circuit: Circuit, engine: Engine, *, has_both: bool) -> set[str]:
@@ -83,7 +82,7 @@ def _gains(
 ) -> Complexes | None:
     """From each tried pin to each other one, with the model taken off its board at the same bias."""
     model = small_signal(parted(circuit.silenced(), legs), engine, unit_hz)
-    if model is None or len(tried) < 2:
+    if model is None:
         return None
 
     links = {link(node) for node in legs}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from ...base.quantity import ZERO_CELSIUS
 from ...base.text import listing, one_line
 from ...netlists.circuit import GROUND, Circuit, Element
 from ...netlists.own.terminations import load_end, source_end
@@ -16,7 +17,6 @@ from ..analyses.subject import Subject, driver
 BOLTZMANN = 1.380649e-23
 SOURCE = "the source"
 LOAD = "the load"
-_ZERO_CELSIUS = 273.15
 _SEMICONDUCTORS = "DQJMZ"
 _SILENT = ("RGAIN", "RP", "ROUT")  # in our own models: slopes of a curve, which are no real resistors
 _NO_MORE = "if the circuit holds all of its noise, give [parts] voltage_noise as 0, by its name"
@@ -54,7 +54,7 @@ class NoisyCircuit:
 def with_noise(subject: Subject, probe: Probe) -> NoisyCircuit:
     """The subject's noise, as it matters to one output."""
     circuit = subject.circuit
-    kelvin = _ZERO_CELSIUS + circuit.celsius
+    kelvin = ZERO_CELSIUS + circuit.celsius
     ends = dict.fromkeys(_source_resistors(circuit, probe), SOURCE) | dict.fromkeys(
         _load_resistors(circuit, probe), LOAD
     )

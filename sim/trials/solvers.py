@@ -109,8 +109,9 @@ def _is_unmoved(bias: MovingBias, job: Job) -> bool:
     moved = bias.factors(corners)
     if not np.isfinite(list(moved.values())).all():
         return False
+    driven = bias.circuit.with_values(job.circuit.amplitudes)
     for corner in range(len(corners[bias.setters[0]])):
-        still = bias.circuit.with_values(job.circuit.amplitudes).in_trial(corners, corner)
+        still = driven.in_trial(corners, corner)
         try:
             true = solve(still.in_trial(moved, corner), job.nodes, frequency_hz)
         except SingularError:

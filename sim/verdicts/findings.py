@@ -73,4 +73,4 @@ def _worst_case(under_test: CircuitUnderTest, analysis: Analysis, checks: Sequen
         return under_test
     labels = {requirement.label for requirement in of_analysis(under_test.demands, analysis)}
     check = worst([check for check in checks if check.label in labels])
-    return next(each for each in under_test.cases if check is None or each.case_name == check.case)
+    return under_test.cases_by_name[check.case] if check else under_test.cases[0]

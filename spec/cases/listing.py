@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ...base import quantity
-from ...base.display import show
+from ...base.display import show, typed
 from ...base.errors import InputError
 from ...base.limits import MAX_CASES
 from ...base.quantity import read_quantity, read_signed
@@ -189,4 +189,4 @@ def _degrees(celsius: float) -> str:
 
 
 def _ohms(end: str) -> Callable[[float], str]:
-    return lambda ohms: f"{end}={'open' if math.isinf(ohms) else show(ohms, 'Ω', _DIGITS).replace('Ω', 'ohm')}"
+    return lambda ohms: f"{end}={'open' if math.isinf(ohms) else typed(ohms, 'Ω', _DIGITS)}"

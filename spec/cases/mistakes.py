@@ -25,8 +25,7 @@ def case_mistakes(plain: CircuitUnderTest, cases: Sequence[Case]) -> Iterator[st
             if plain_name(name) not in spellings and not any(case.answers_to(name) for case in cases):
                 yield f"[[limit]] {number}: case: {no_such_case(name, cases, 'add a [[case]] of that name')}"
 
-    ideal = plain.builder.ideal
-    supplies = [e.name for e in ideal.elements if e.kind == "V" and "dc" in dict(e.options) and "." not in e.name]
+    supplies = [supply.name for supply in plain.builder.ideal.supplies]
     for number, table in enumerate(design.case, 1):
         where = f"[[case]] {number}:"
         if table.source and plain.is_driven_by_current:

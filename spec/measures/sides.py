@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 
-from ...base.display import show
+from ...base.display import typed
 from .measure import Bound, Slip
-
-
-def _written(value: float, unit: str) -> str:
-    return show(value, unit).replace("°", "deg").replace("Ω", "ohm").replace("µ", "u")
 
 
 def less_is_better(bound: Bound, unit: str) -> Iterator[Slip]:
     """A lone `min` on what nobody wants."""
     if not bound.at_most and bound.other is None:
-        meant = _written(bound.value, unit)
+        meant = typed(bound.value, unit)
         yield Slip(f'less is better here; was max = "{meant}" meant? If not, give both min and max')
 
 
@@ -21,7 +17,7 @@ def more_is_better(bound: Bound, unit: str) -> Iterator[Slip]:
     """A lone `max` on what everybody wants, or a lone `min` with the wrong sign."""
     if bound.other is not None:
         return
-    meant = _written(abs(bound.value), unit)
+    meant = typed(abs(bound.value), unit)
     if bound.at_most:
         yield Slip(f'more is better here; was min = "{meant}" meant? If not, give both min and max')
     elif bound.value < 0:
@@ -33,7 +29,7 @@ def one_side_of_two(bound: Bound, unit: str, beyond: float) -> Iterator[Slip]:
     faces_zero = bound.value > 0 if bound.at_most else bound.value < 0
     if bound.other is None and faces_zero:
         other = "min" if bound.at_most else "max"
-        mirrored = _written(-bound.value, unit)
+        mirrored = typed(-bound.value, unit)
         yield Slip(
             f'the circuit lies on the other side of zero, where nothing bounds it; add {other} = "{mirrored}"', beyond
         )

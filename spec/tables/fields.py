@@ -15,7 +15,6 @@ from ...netlists.cores import AUTOMATIC, CORES, awg_metres
 
 SERIES = ("E6", "E12", "E24", "E48", "E96", "E192")
 _MOST_COUPLING = 0.5  # past this, a row of coils could store a negative energy
-_ZERO_CELSIUS = 273.15
 _LONGEST_LABEL = 80
 _SYNONYMS = {
     "chebyshev": "chebyshev1 chebyshevi cheby1 chebychev tchebyscheff tschebyscheff tchebychev chebyshevtype1",
@@ -158,7 +157,7 @@ def _two_ports(given: object) -> tuple[str, ...]:
 
 def _celsius(given: object) -> float:
     if isinstance(given, str) and kind_of(given, (quantity.KELVIN,)):
-        return read_quantity(given, quantity.KELVIN) - _ZERO_CELSIUS
+        return read_quantity(given, quantity.KELVIN) - quantity.ZERO_CELSIUS
     return read_quantity(given, quantity.CELSIUS)
 
 
